@@ -17,7 +17,7 @@ from wsnsim.report.html.run_page import write_report
 from wsnsim.report.plots import figures
 from wsnsim.report.plots.style import save_figure
 from wsnsim.running.baseline import all_on_baseline
-from wsnsim.running.driver import outcome_of
+from wsnsim.running.run import outcome_of
 
 HELP_RUNS = 9
 SINKS = ", ".join(f"{{ x = {x}, y = {y} }}" for x in range(5, 100, 10) for y in range(5, 100, 10))

@@ -6,7 +6,7 @@ import wsnsim
 from wsnsim.report.plots import figures
 from wsnsim.report.plots.style import save_figure
 from wsnsim.running.baseline import all_on_baseline
-from wsnsim.running.driver import outcome_of
+from wsnsim.running.run import outcome_of
 
 IMAGES = Path(__file__).parent.parent / "docs" / "images"
 

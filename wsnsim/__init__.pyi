@@ -16,20 +16,20 @@ from .planning.contract import Proposal as Proposal
 from .planning.contract import Strategy as Strategy
 from .planning.contract import Task as Task
 from .planning.contract import plans_lifetime as plans_lifetime
-from .planning.driver import plan as plan
+from .planning.make_plan import plan as plan
 from .planning.monitor import Monitor as Monitor
 from .planning.solution import Solution as Solution
-from .running.driver import Run as Run
-from .running.driver import run as run
 from .running.evaluation import Evaluation as Evaluation
 from .running.evaluation import evaluate as evaluate
-from .simulation.driver import simulate as simulate
+from .running.run import Run as Run
+from .running.run import run as run
 from .simulation.failures import Failures as Failures
 from .simulation.protocol.messages import Message as Message
 from .simulation.protocol.node import Node as Node
 from .simulation.result import Result as Result
-from .study.driver import compare as compare
-from .study.robustness.driver import robustness as robustness
+from .simulation.simulate import simulate as simulate
+from .study.compare import compare as compare
+from .study.robustness.run_trials import robustness as robustness
 from .study.study import Study as Study
 
 __version__: str

@@ -16,7 +16,7 @@ from wsnsim.report.plots import figures, ground, network_map, style, timelines, 
 from wsnsim.report.plots.demand import demand_layer
 from wsnsim.report.plots.protocol import draw_shares
 from wsnsim.report.plots.schedule import draw_schedule, fitting_height
-from wsnsim.running.driver import Run, outcome_of
+from wsnsim.running.run import Run, outcome_of
 from wsnsim.simulation.packet.statistics import PacketStatistics
 from wsnsim.simulation.result import Result
 

@@ -10,7 +10,7 @@ from brute_force import best_plan, tiny_scenario
 from support import QUICK, ROOT, chain, outside_check, write_scenario
 
 import wsnsim
-from wsnsim.planning.driver import replan
+from wsnsim.planning.make_plan import replan
 from wsnsim.planning.plugins.registry import resolve
 
 pytestmark = pytest.mark.slow

@@ -12,7 +12,7 @@ from wsnsim.model.sensing.base import SensingRows
 from wsnsim.model.sensing.discs import SensingDiscs
 from wsnsim.report.findings import run_findings
 from wsnsim.report.outcome import Outcome
-from wsnsim.running.driver import outcome_of
+from wsnsim.running.run import outcome_of
 
 
 def both_on(task):

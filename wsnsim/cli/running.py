@@ -140,7 +140,7 @@ def _simulate(scenario: "Scenario", plan: "Plan | Solution", keywords: Mapping[s
 
 
 def _write(output: "Output", outcome: "Outcome", plan: "Plan") -> None:
-    from wsnsim.running.driver import write_results
+    from wsnsim.running.run import write_results
 
     with progress_bar("Writing the results"):
         write_results(output, outcome, plan)

@@ -99,7 +99,7 @@ def _description(scenario: "Scenario", facts: dict[str, Any]) -> dict[str, str]:
     from dataclasses import asdict
 
     from wsnsim.model.energy import Energy
-    from wsnsim.model.mote import MoteEnergy
+    from wsnsim.model.mote_energy import MoteEnergy
     from wsnsim.model.sensing.discs import SensingDiscs
     from wsnsim.report.text.durations import aside
 
@@ -138,7 +138,7 @@ def _description(scenario: "Scenario", facts: dict[str, Any]) -> dict[str, str]:
 
 
 def _mote(scenario: "Scenario") -> str:
-    from wsnsim.model.mote import MoteEnergy
+    from wsnsim.model.mote_energy import MoteEnergy
     from wsnsim.report.text.durations import duration
 
     if not isinstance(mote := scenario.energy, MoteEnergy):

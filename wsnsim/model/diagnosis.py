@@ -11,7 +11,7 @@ from wsnsim.model.limits import LEAST_DELIVERY
 from wsnsim.model.links.discs import RadioDiscs
 from wsnsim.model.links.measured import MeasuredLinks
 from wsnsim.model.links.no_routing import NoRouting
-from wsnsim.model.mote import MoteEnergy
+from wsnsim.model.mote_energy import MoteEnergy
 from wsnsim.model.reach import (
     delivery_to_connect_all,
     radius_for_first_link,

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from wsnsim.planning.driver import replan
+from wsnsim.planning.make_plan import replan
 from wsnsim.planning.plugins.registry import resolve
 from wsnsim.report.outcome import PACKET_TRAFFIC, Outcome, departures
-from wsnsim.simulation.driver import simulate
 from wsnsim.simulation.result import Result
+from wsnsim.simulation.simulate import simulate
 
 MOST_PERIODS = 2000
 MOST_SENSOR_PERIODS = 30_000

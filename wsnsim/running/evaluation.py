@@ -13,11 +13,11 @@ from wsnsim.errors import InputError
 from wsnsim.io.scenario_file import ScenarioSource, as_scenario
 from wsnsim.model.plan import ASLEEP, Plan
 from wsnsim.model.scenario import Scenario
-from wsnsim.planning.driver import fixed_task
+from wsnsim.planning.make_plan import fixed_task
 from wsnsim.planning.scoring import InfeasibleError, score
 from wsnsim.planning.solution import Solution
 from wsnsim.planning.strategies import route_masks
-from wsnsim.simulation.driver import PlanSource, as_plan
+from wsnsim.simulation.simulate import PlanSource, as_plan
 
 Candidate = PlanSource | Sequence[Mapping[str, str]] | Mapping[str, str] | ArrayLike
 

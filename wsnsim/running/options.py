@@ -6,11 +6,11 @@ from typing import Any
 
 from wsnsim.model.plan import Plan
 from wsnsim.model.scenario import Scenario
-from wsnsim.planning.driver import check_options
+from wsnsim.planning.make_plan import check_options
 from wsnsim.planning.plugins.registry import resolve
 from wsnsim.running.notices import held_notices
-from wsnsim.simulation.driver import simulate
-from wsnsim.simulation.protocol.driver import check_protocol
+from wsnsim.simulation.protocol.run_protocol import check_protocol
+from wsnsim.simulation.simulate import simulate
 from wsnsim.simulation.trace import check_trace
 
 

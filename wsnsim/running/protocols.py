@@ -7,11 +7,11 @@ import numpy as np
 
 from wsnsim.model.plan import ASLEEP, Plan
 from wsnsim.model.scenario import Scenario
-from wsnsim.planning.driver import bound_figures, plans_bound
 from wsnsim.planning.lifetime.search import TimedBound
+from wsnsim.planning.make_plan import bound_figures, plans_bound
 from wsnsim.planning.solution import Solution
 from wsnsim.running.options import RunOptions
-from wsnsim.simulation.protocol.driver import simulate_protocol
+from wsnsim.simulation.protocol.run_protocol import simulate_protocol
 from wsnsim.simulation.result import Result
 
 

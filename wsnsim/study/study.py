@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from pandas import DataFrame
 
-    from wsnsim.running.driver import Run
+    from wsnsim.running.run import Run
 
 
 class Study:

@@ -21,7 +21,7 @@ from wsnsim.report.plots.animation import save_gif
 from wsnsim.report.plots.demand import POINT_COLOURS, PointState, demand_layer
 from wsnsim.report.plots.states import State, sensor_states, telling_periods
 from wsnsim.running.baseline import all_on_baseline
-from wsnsim.running.driver import outcome_of
+from wsnsim.running.run import outcome_of
 
 A_DIES = 390 / 57.4
 

@@ -47,7 +47,7 @@ def test_a_relay_runs_dry_and_the_run_ends_when_nothing_reaches_a_sink(tmp_path)
 
 
 def test_a_network_that_never_dies_stops_after_so_many_frames(tmp_path, monkeypatch, caplog):
-    monkeypatch.setattr("wsnsim.simulation.protocol.driver.MOST_FRAMES", 500)
+    monkeypatch.setattr("wsnsim.simulation.protocol.run_protocol.MOST_FRAMES", 500)
     run = wsnsim.run(chain(tmp_path, **{"sensors.battery_mah": 1e9}), always, objective="lifetime")
     assert (run.result.periods, run.result.ended_by, run.lifetime_is_open) == (3, "period limit", True)
     assert "--max-periods" in caplog.text

@@ -41,7 +41,7 @@ def test_sensed_is_not_covered_and_alive_is_not_usable(tmp_path):
     ("file", "decides"),
     [
         ("report/outcome.py", True),
-        ("running/driver.py", True),
+        ("running/run.py", True),
         ("study/execution/job.py", True),
         ("study/plots/trials.py", False),
         ("study/plots/comparison.py", False),

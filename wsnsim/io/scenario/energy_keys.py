@@ -10,7 +10,7 @@ from wsnsim.model.arrays import EPS
 from wsnsim.model.energy import CURRENTS, Energy
 from wsnsim.model.first_order import BATTERY_J, FirstOrderEnergy
 from wsnsim.model.limits import MAX_PACKETS_PER_PERIOD
-from wsnsim.model.mote import MoteEnergy
+from wsnsim.model.mote_energy import MoteEnergy
 from wsnsim.model.profiles import MOTE_BATTERY_MAH, MOTES, PAPER_BATTERY_MAH
 from wsnsim.model.scenario import Scenario
 

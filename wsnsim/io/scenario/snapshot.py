@@ -32,7 +32,7 @@ from wsnsim.io.schema import MOTE_KEYS, Settings
 from wsnsim.model import limits
 from wsnsim.model.energy import CURRENTS, Energy
 from wsnsim.model.hardware import Radio
-from wsnsim.model.mote import MoteEnergy
+from wsnsim.model.mote_energy import MoteEnergy
 from wsnsim.model.projection import Projection
 from wsnsim.model.scenario import Scenario
 

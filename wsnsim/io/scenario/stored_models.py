@@ -18,7 +18,7 @@ from wsnsim.model.links.discs import RadioDiscs
 from wsnsim.model.links.measured import MeasuredLinks
 from wsnsim.model.links.no_routing import NoRouting
 from wsnsim.model.links.obstructed import ObstructedDiscs
-from wsnsim.model.mote import MoteEnergy
+from wsnsim.model.mote_energy import MoteEnergy
 from wsnsim.model.scenario import Scenario
 from wsnsim.model.sensing.base import SensingModel
 from wsnsim.model.sensing.discs import SensingDiscs

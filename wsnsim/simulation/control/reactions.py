@@ -10,7 +10,7 @@ from wsnsim.model.arrays import IntArray
 from wsnsim.model.plan import ASLEEP
 from wsnsim.model.scenario import Scenario
 from wsnsim.planning.contract import Objective
-from wsnsim.planning.driver import check_options, replan
+from wsnsim.planning.make_plan import check_options, replan
 from wsnsim.planning.plugins.plugin import Plugin
 from wsnsim.planning.plugins.registry import resolve
 from wsnsim.planning.solution import Solution

@@ -10,8 +10,8 @@ from wsnsim.errors import InputError, suggestion
 from wsnsim.model.scenario import Scenario
 from wsnsim.planning.contract import Objective
 from wsnsim.running.options import dry_run, without_reactions
-from wsnsim.simulation.driver import simulate
 from wsnsim.simulation.failures import Failures
+from wsnsim.simulation.simulate import simulate
 from wsnsim.study.packing.packed_planner import PackedPlanner, pack
 from wsnsim.study.provenance import wsnsim_code
 from wsnsim.study.store.manifest import Conditions

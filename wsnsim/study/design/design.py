@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from wsnsim.errors import InputError
 from wsnsim.model.scenario import Scenario
 from wsnsim.planning.contract import Objective
-from wsnsim.planning.driver import check_options
+from wsnsim.planning.make_plan import check_options
 from wsnsim.study.design.cases import Scenarios, load_cases
 from wsnsim.study.design.conditions import set_conditions
 from wsnsim.study.design.grid import MAX_RUNS, Planners, check_size, cross, name_planners

@@ -14,11 +14,11 @@ from wsnsim.errors import InputError
 from wsnsim.io.plan_file import save_plan
 from wsnsim.io.scenario_file import load_scenario
 from wsnsim.model.scenario import Scenario
-from wsnsim.planning.driver import full_bound
 from wsnsim.planning.lifetime.search import TimedBound
-from wsnsim.running.driver import Run, plan_and_simulate
+from wsnsim.planning.make_plan import full_bound
 from wsnsim.running.notices import held_notices
 from wsnsim.running.options import checked_options
+from wsnsim.running.run import Run, plan_and_simulate
 from wsnsim.simulation.result import usable_sensors
 from wsnsim.study.design.conditions import simulation_keywords
 from wsnsim.study.packing.packed_planner import PackedPlanner

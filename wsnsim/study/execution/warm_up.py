@@ -4,7 +4,7 @@ from contextlib import ExitStack, suppress
 
 import platformdirs
 
-from wsnsim.planning.driver import plan
+from wsnsim.planning.make_plan import plan
 from wsnsim.running.notices import held_notices
 from wsnsim.study.execution.job import Job, scenario_from
 from wsnsim.study.store.locks import exclusive

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from wsnsim.planning.driver import check_options
+from wsnsim.planning.make_plan import check_options
 from wsnsim.study.design.cases import load_cases
 from wsnsim.study.design.conditions import set_conditions
 from wsnsim.study.design.design import Design, seed_list

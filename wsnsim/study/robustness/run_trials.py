@@ -16,9 +16,9 @@ from wsnsim.planning.solution import Solution
 from wsnsim.running.notices import held_notices
 from wsnsim.running.options import checked_options
 from wsnsim.simulation.checks import whole_number
-from wsnsim.simulation.driver import PlanSource, as_plan, simulate
-from wsnsim.simulation.protocol.driver import simulate_protocol
+from wsnsim.simulation.protocol.run_protocol import simulate_protocol
 from wsnsim.simulation.result import Result
+from wsnsim.simulation.simulate import PlanSource, as_plan, simulate
 from wsnsim.study.packing.packed_planner import PackedPlanner, pack
 from wsnsim.study.robustness.trials import Trial, Trials, open_folder
 

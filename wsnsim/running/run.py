@@ -15,8 +15,8 @@ from wsnsim.model.plan import Plan
 from wsnsim.model.scenario import Scenario
 from wsnsim.planning import DEFAULT_PLANNER
 from wsnsim.planning.contract import Objective
-from wsnsim.planning.driver import plan_with_bound
 from wsnsim.planning.lifetime.search import TimedBound
+from wsnsim.planning.make_plan import plan_with_bound
 from wsnsim.planning.monitor import Progress
 from wsnsim.planning.plugins.registry import PlannerSource
 from wsnsim.planning.solution import Solution
@@ -27,8 +27,8 @@ from wsnsim.report.text.tables import html_table, named_values, readable
 from wsnsim.running.baseline import all_on_baseline
 from wsnsim.running.options import RunOptions, checked_options
 from wsnsim.running.protocols import run_protocol
-from wsnsim.simulation.driver import simulate
 from wsnsim.simulation.result import Result
+from wsnsim.simulation.simulate import simulate
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,16 +7,16 @@ from collections.abc import Callable, Mapping
 
 from wsnsim.errors import InputError, PlannerError
 from wsnsim.model.links.no_routing import NoRouting
-from wsnsim.model.mote import duty_cycled
+from wsnsim.model.mote_energy import duty_cycled
 from wsnsim.model.scenario import Scenario
 from wsnsim.planning.contract import Objective
 from wsnsim.planning.plugins.plugin import Plugin
 from wsnsim.simulation.checks import whole_number
-from wsnsim.simulation.driver import period_limit, warn_of_limit
 from wsnsim.simulation.failures import Failures, checked_failures, draw_failures
 from wsnsim.simulation.nodes.coverage import coverage_of
 from wsnsim.simulation.protocol.simulator import ProtocolSimulator
 from wsnsim.simulation.result import Result
+from wsnsim.simulation.simulate import period_limit, warn_of_limit
 from wsnsim.simulation.trace import TraceFile, open_trace
 
 MOST_FRAMES = 3_000_000
