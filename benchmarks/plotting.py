@@ -17,7 +17,6 @@ from wsnsim.report.html.run_page import write_report
 from wsnsim.report.plots import figures
 from wsnsim.report.plots.style import save_figure
 from wsnsim.running.baseline import all_on_baseline
-from wsnsim.running.run import outcome_of
 
 HELP_RUNS = 9
 SINKS = ", ".join(f"{{ x = {x}, y = {y} }}" for x in range(5, 100, 10) for y in range(5, 100, 10))
@@ -46,7 +45,7 @@ def cost(write: Callable[[Path], None], path: Path) -> str:
 
 
 def picture_costs(run: wsnsim.Run, folder: Path) -> Iterator[str]:
-    outcome = outcome_of(run)
+    outcome = run
 
     def save(name: str, path: Path) -> None:
         baseline = [all_on_baseline(outcome)] if name == "coverage" else []

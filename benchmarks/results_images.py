@@ -6,18 +6,17 @@ import wsnsim
 from wsnsim.report.plots import figures
 from wsnsim.report.plots.style import save_figure
 from wsnsim.running.baseline import all_on_baseline
-from wsnsim.running.run import outcome_of
 
 IMAGES = Path(__file__).parent.parent / "docs" / "images"
 
 
 def main() -> None:
-    outcome = outcome_of(wsnsim.run())
+    outcome = wsnsim.run()
     print(outcome.verdict)
     save_figure(figures.coverage_figure(outcome, all_on_baseline(outcome)), IMAGES / "run-coverage.png", dpi=100)
     save_figure(figures.network_figure(outcome), IMAGES / "run-network.png", dpi=100)
     save_figure(figures.schedule_figure(outcome), IMAGES / "run-schedule.png", dpi=100)
-    peas = outcome_of(wsnsim.run("default", "peas-protocol", objective="lifetime"))
+    peas = wsnsim.run("default", "peas-protocol", objective="lifetime")
     save_figure(figures.protocol_figure(peas), IMAGES / "protocol.png", dpi=100)
 
 

@@ -16,7 +16,7 @@ from wsnsim.report.plots import figures, ground, network_map, style, timelines, 
 from wsnsim.report.plots.demand import demand_layer
 from wsnsim.report.plots.protocol import draw_shares
 from wsnsim.report.plots.schedule import draw_schedule, fitting_height
-from wsnsim.running.run import Run, outcome_of
+from wsnsim.running.run import Run
 from wsnsim.simulation.packet.statistics import PacketStatistics
 from wsnsim.simulation.result import Result
 
@@ -166,7 +166,7 @@ def protocol(run: Run, ax: Axes | None = None) -> Axes:
 def _outcome(run: object) -> Outcome:
     if not isinstance(run, Run | Result):
         raise InputError(f"cannot plot a {type(run).__name__}. Give what wsnsim.run or wsnsim.simulate returns.")
-    return Outcome(run) if isinstance(run, Result) else outcome_of(run)
+    return Outcome(run) if isinstance(run, Result) else run
 
 
 def _packets(run: object) -> PacketStatistics:

@@ -12,7 +12,6 @@ from wsnsim.model.sensing.base import SensingRows
 from wsnsim.model.sensing.discs import SensingDiscs
 from wsnsim.report.findings import run_findings
 from wsnsim.report.outcome import Outcome
-from wsnsim.running.run import outcome_of
 
 
 def both_on(task):
@@ -66,14 +65,14 @@ def test_a_broken_plan_is_called_broken(dying_chain):
 
 def test_bounds_and_limits_are_put_in_words(tmp_path):
     run = wsnsim.run(chain(tmp_path), "all-on", objective="lifetime")
-    findings = run_findings(outcome_of(run))
+    findings = run_findings(run)
     assert f"no plan lasts more than {run.solution.lifetime_bound} periods" in findings["Bound"]
     assert run.solution.limiting_sensors[0] in findings["Limiting sensors"].split(" of ")[1]
 
 
 def test_the_packet_engines_figures_are_shown(tmp_path):
     run = wsnsim.run(chain(tmp_path, periods=2), both_on, engine="packet")
-    assert "of 240 delivered" in run_findings(outcome_of(run))["Packets"]
+    assert "of 240 delivered" in run_findings(run)["Packets"]
 
 
 def test_a_notebook_shows_the_verdict_and_escapes_names(short_run):
@@ -122,8 +121,8 @@ def test_a_network_that_can_cover_nothing_lives_no_time_and_says_so_first(tmp_pa
 
 
 def test_a_lifetime_that_outlasts_the_horizon_is_only_a_lower_limit(tmp_path, short_run):
-    assert run_findings(outcome_of(short_run))["Lifetime"].startswith("at least 2 periods")
-    assert "--objective lifetime" in run_findings(outcome_of(short_run))["Lifetime"]
+    assert run_findings(short_run)["Lifetime"].startswith("at least 2 periods")
+    assert "--objective lifetime" in run_findings(short_run)["Lifetime"]
     assert short_run.summary()["lifetime_is_at_least"]
     for plot in (wsnsim.plots.coverage, wsnsim.plots.lifetime):
         assert any("at least 2 periods" in label for label in plot(short_run).get_legend_handles_labels()[1])
@@ -132,7 +131,7 @@ def test_a_lifetime_that_outlasts_the_horizon_is_only_a_lower_limit(tmp_path, sh
 @pytest.mark.parametrize("options", [{"run_on": True}, {"objective": "lifetime"}])
 def test_a_lifetime_whose_end_was_seen_is_exact(tmp_path, options):
     run = wsnsim.run(chain(tmp_path, periods=2), "all-on", **options)
-    assert run_findings(outcome_of(run))["Lifetime"].startswith("6 periods")
+    assert run_findings(run)["Lifetime"].startswith("6 periods")
     assert not run.summary()["lifetime_is_at_least"]
 
 

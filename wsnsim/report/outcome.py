@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from importlib.metadata import version
+from typing import Literal
 
 from wsnsim.model.arrays import EPS
 from wsnsim.model.diagnosis import why_nothing_is_covered
@@ -11,6 +12,8 @@ from wsnsim.report.text.tables import readable
 from wsnsim.report.text.units import unit_of
 from wsnsim.report.text.wording import counted, listed
 from wsnsim.simulation.result import Result, drawn_mah
+
+RunKind = Literal["plan", "strategy", "protocol"]
 
 FORMAT = 1
 COUNTS = {
@@ -32,8 +35,19 @@ class Outcome:
     """The share of each battery that the planner had to leave. Its bounds hold among plans that leave as much."""
 
     @property
+    def kind(self) -> RunKind:
+        """What decided which sensors work: a `"plan"`, a per-period `"strategy"` or a distributed `"protocol"`."""
+        if self.result.protocol is not None:
+            return "protocol"
+        planned_by_strategy = self.solution is not None and self.solution.from_strategy
+        return "strategy" if planned_by_strategy or self.result.react == "live" else "plan"
+
+    @property
     def confirmed(self) -> bool:
-        """Whether the plan held, and the simulation found the planner's figures over the plan's own periods."""
+        """Whether the plan held, and the simulation found the planner's figures over the plan's own periods.
+
+        False for a protocol, which promises nothing that could be confirmed.
+        """
         return self.result.protocol is None and not self.result.violations and not self._differences()
 
     @property

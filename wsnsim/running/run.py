@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -35,42 +35,15 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Run:
+class Run(Outcome):
     """What `run` returns: the planner's `solution`, the simulation's `result`, and whether they agree."""
 
     result: Result
     """What the simulation found."""
-    solution: Solution
+    solution: Solution = field()  # Unlike an Outcome, a Run must have one.
     """The plan, with the planner's own figures, status and bounds."""
     reserve: float = 0.0
     """The share of each battery that the planner had to leave."""
-
-    @property
-    def confirmed(self) -> bool:
-        """Whether the plan held, and the simulation found the planner's figures over the plan's own periods.
-
-        False for a protocol, which promises nothing that could be confirmed.
-        """
-        return outcome_of(self).confirmed
-
-    @property
-    def faulty(self) -> bool:
-        """Whether the plan broke, or the simulation disagrees with the planner and nothing explains it."""
-        return outcome_of(self).faulty
-
-    @property
-    def lifetime_is_open(self) -> bool:
-        """Whether the run ended while still on target, so that the lifetime is only known to be at least so long."""
-        return outcome_of(self).lifetime_is_open
-
-    @property
-    def verdict(self) -> str:
-        """Whether the run is confirmed, in words."""
-        return outcome_of(self).verdict
-
-    def summary(self) -> dict[str, object]:
-        """The content of summary.json."""
-        return outcome_of(self).summary()
 
     def __repr__(self) -> str:
         name, verdict = self.result.scenario.name, "confirmed" if self.confirmed else "not confirmed"
@@ -98,7 +71,7 @@ class Run:
         """
         output = Output(folder, self.result.scenario, export=export, map_periods=map_periods, plots=plots)
         output.write_plan(self.solution.plan)
-        write_results(output, outcome_of(self), self.solution.plan)
+        write_results(output, self, self.solution.plan)
         return output.folder.path
 
     def to_frame(self, rows: Literal["periods", "sensors"] = "periods") -> pd.DataFrame:
@@ -109,9 +82,8 @@ class Run:
         from wsnsim.report.html.page import png_address
         from wsnsim.report.plots import figures, style
 
-        outcome = outcome_of(self)
-        picture = png_address(style.figure_bytes(figures.coverage_figure(outcome, all_on_baseline(outcome)), dpi=90))
-        table = html_table(named_values(run_findings(outcome)), header=False)
+        picture = png_address(style.figure_bytes(figures.coverage_figure(self, all_on_baseline(self)), dpi=90))
+        table = html_table(named_values(run_findings(self)), header=False)
         violations = Markup().join(Markup("<br>{}").format(readable(text)) for text in first_violations(self.result))
         page = Markup('<p><strong>{}</strong>{}</p>{}<img src="{}" alt="Coverage over time">')
         return str(page.format(self.verdict, violations, table, picture))
@@ -173,20 +145,15 @@ def plan_and_simulate(
         finished = Run(*run_protocol(scenario, options, bound), options.planning["reserve"])
         if output:
             output.write_plan(finished.solution.plan)
-            write_results(output, outcome_of(finished), finished.solution.plan)
+            write_results(output, finished, finished.solution.plan)
         return finished
     solution = plan_with_bound(scenario, **options.planning, bound=bound, on_progress=on_progress)
     if output:
         output.write_plan(solution.plan)
     finished = Run(simulate(scenario, solution, **options.simulation), solution, options.planning["reserve"])
     if output:
-        write_results(output, outcome_of(finished), solution.plan)
+        write_results(output, finished, solution.plan)
     return finished
-
-
-def outcome_of(run: Run) -> Outcome:
-    """A run as the reports take it."""
-    return Outcome(run.result, run.solution, run.reserve)
 
 
 def write_results(output: Output, outcome: Outcome, plan: Plan) -> None:

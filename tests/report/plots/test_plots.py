@@ -21,7 +21,6 @@ from wsnsim.report.plots.animation import save_gif
 from wsnsim.report.plots.demand import POINT_COLOURS, PointState, demand_layer
 from wsnsim.report.plots.states import State, sensor_states, telling_periods
 from wsnsim.running.baseline import all_on_baseline
-from wsnsim.running.run import outcome_of
 
 A_DIES = 390 / 57.4
 
@@ -121,7 +120,7 @@ def test_the_saved_maps_leave_out_repeats_unless_periods_are_chosen(dying_chain,
 
 def test_the_saved_coverage_plot_compares_with_all_sensors_on(tmp_path):
     run = wsnsim.run(chain(tmp_path, periods=9), lambda task: [{"a": "sink1"}] * 9)
-    outcome = outcome_of(run)
+    outcome = run
     figure = figures.coverage_figure(outcome, all_on_baseline(outcome))
     assert "All sensors on: lifetime 6 periods" in key(figure.axes[0])
 
