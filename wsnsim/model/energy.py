@@ -40,6 +40,18 @@ class Energy:
         """The mean current of sending one stream over that link."""
         return self.transmit_duty * self.link_ma(level_ma, metres)
 
+    def message_sending_mah(self, size_bytes: int, airtime_hours: float, level_ma: float, metres: float) -> float:
+        """The charge of sending one message of a protocol: the level's current for its time on the air."""
+        return level_ma * airtime_hours
+
+    def message_receiving_mah(self, size_bytes: int, airtime_hours: float) -> float:
+        """The charge of receiving one message: the receiver's current for its time on the air.
+
+        `reception_ma` is a mean over time, of which a stream fills the share `transmit_duty`.
+        """
+        receiver_ma = self.reception_ma / (self.transmit_duty or 1.0)
+        return receiver_ma * airtime_hours
+
     def costs(self, link_ma: FloatArray) -> "Costs":
         return Costs(
             wake_mah=self.activation_mah,

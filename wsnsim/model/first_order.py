@@ -1,6 +1,6 @@
 """The first-order radio of Heinzelman, Chandrakasan and Balakrishnan, with its joules turned into currents."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,6 +33,15 @@ class FirstOrderEnergy(Energy):
         """The mean current of one stream. The amplifier is set to the exact distance, so levels play no part."""
         amplifier_pj: PerLink = np.maximum(self.free_space_pj * metres**2, self.multipath_pj * metres**4)
         return (self.electronics_nj + amplifier_pj / 1000) * self._ma_per_nj
+
+    def message_sending_mah(self, size_bytes: int, airtime_hours: float, level_ma: float, metres: float) -> float:
+        """The cost of the message's bits. In mAh, that is the mean current of one such packet an hour."""
+        hourly_message = replace(self, bits=8 * size_bytes, packets_per_hour=1.0)
+        return float(hourly_message.link_ma(level_ma, metres))
+
+    def message_receiving_mah(self, size_bytes: int, airtime_hours: float) -> float:
+        """Only the electronics work, as when sending over no distance. Messages are not fused."""
+        return self.message_sending_mah(size_bytes, airtime_hours, level_ma=0.0, metres=0.0)
 
     @property
     def _ma_per_nj(self) -> float:

@@ -17,7 +17,6 @@ from wsnsim.io.plan_file import load_plan
 from wsnsim.io.scenario_file import ScenarioSource, as_scenario
 from wsnsim.model.arrays import IntArray
 from wsnsim.model.limits import check_horizon
-from wsnsim.model.links.no_routing import NoRouting
 from wsnsim.model.plan import ASLEEP, Plan
 from wsnsim.model.scenario import Scenario
 from wsnsim.planning.contract import Objective
@@ -152,7 +151,7 @@ def warn_of_limit(periods: int) -> None:
 
 
 def check_engine(scenario: Scenario, engine: object) -> None:
-    if engine == "packet" and isinstance(scenario.link_model, NoRouting):
+    if engine == "packet" and not scenario.link_model.has_routing:
         raise InputError(
             "the packet engine has no packets to follow when radio.routing = false. Use the flow engine, or routing."
         )

@@ -76,6 +76,9 @@ class LinkProbe(ABC):
 
 
 class LinkModel(ABC):
+    has_routing = True
+    """Whether data travels over the links. If not, coverage alone matters, and there are no frames to send."""
+
     @abstractmethod
     def rows(self, site: Site) -> LinkRows: ...
 

@@ -11,6 +11,8 @@ from wsnsim.model.site import Site
 
 @dataclass(frozen=True, eq=False)
 class NoRouting(LinkModel):
+    has_routing = False
+
     def describe(self, site: Site) -> str:
         return "all to the first sink and free of charge (no routing)"
 

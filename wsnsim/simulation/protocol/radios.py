@@ -1,11 +1,9 @@
 """Charges each frame of a protocol's run to a battery, on top of the steady current."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-from wsnsim.model.first_order import FirstOrderEnergy
 from wsnsim.model.scenario import Scenario
 from wsnsim.simulation.nodes.links import links_of
 from wsnsim.simulation.packet.channel import airtime
@@ -61,18 +59,9 @@ class ProtocolRadios:
         return mote.alive
 
     def _sending_mah(self, size_bytes: int, level: int, metres: float) -> float:
-        if isinstance(self._energy, FirstOrderEnergy):
-            return _by_the_bit(self._energy, size_bytes, min(metres, self._radio.radius))
-        return float(self._radio.level_ma[level]) * airtime(size_bytes)
+        level_ma = float(self._radio.level_ma[level])
+        reach = min(metres, self._radio.radius)
+        return self._energy.message_sending_mah(size_bytes, airtime(size_bytes), level_ma, reach)
 
     def _receiving_mah(self, size_bytes: int) -> float:
-        """`reception_ma` is a mean over time, of which a stream fills the share `transmit_duty`."""
-        energy = self._energy
-        if isinstance(energy, FirstOrderEnergy):
-            return _by_the_bit(energy, size_bytes, 0.0)
-        return energy.reception_ma / (energy.transmit_duty or 1.0) * airtime(size_bytes)
-
-
-def _by_the_bit(energy: FirstOrderEnergy, size_bytes: int, metres: float) -> float:
-    """In mAh: the mean current of one such frame an hour."""
-    return float(replace(energy, bits=8 * size_bytes, packets_per_hour=1.0).link_ma(0.0, metres))
+        return self._energy.message_receiving_mah(size_bytes, airtime(size_bytes))

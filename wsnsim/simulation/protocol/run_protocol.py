@@ -6,7 +6,6 @@ import time
 from collections.abc import Callable, Mapping
 
 from wsnsim.errors import InputError, PlannerError
-from wsnsim.model.links.no_routing import NoRouting
 from wsnsim.model.mote_energy import duty_cycled
 from wsnsim.model.scenario import Scenario
 from wsnsim.planning.contract import Objective
@@ -79,7 +78,7 @@ def check_protocol(scenario: Scenario, plugin: Plugin) -> None:
             f"protocol {plugin.name!r} switches its radio itself, and cannot run with mac.check_interval_ms. "
             "Choose a planner, or set that key to 0. A working mote then lasts only days, so keep period_hours short."
         )
-    if isinstance(scenario.link_model, NoRouting):
+    if not scenario.link_model.has_routing:
         raise InputError(
             f"protocol {plugin.name!r} needs links for its messages, and radio.routing = false leaves none. "
             "Remove that key, or choose a planner."
