@@ -22,7 +22,7 @@ DECIDING = (
     "study/execution/job.py",
     "study/design/conditions.py",
     "study/store/record.py",
-    "study/execution/worker_setup.py",
+    "study/execution/workers.py",  # The hash seed and the number of threads that a run has.
 )
 
 

@@ -78,6 +78,17 @@ def is_gone(pid):
         return True
 
 
+def test_a_worker_loads_nothing_more_than_one_module_before_it_is_set_up():
+    code = (
+        "import sys, joblib.externals.loky, wsnsim.study.execution\n"
+        "before = set(sys.modules)\n"
+        "import wsnsim.study.execution.workers\n"
+        "print(*(name for name in set(sys.modules) - before if name.split('.')[0] not in sys.stdlib_module_names))"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert done.stdout.split() == ["wsnsim.study.execution.workers"]
+
+
 def test_results_do_not_depend_on_the_workers_even_with_global_state(tmp_path):
     (tmp_path / "unruly.py").write_text(UNRULY)
     one, two = (wsnsim.compare("40x4", f"{tmp_path}/unruly.py:pick", seeds=6, workers=n).to_frame() for n in (1, 2))

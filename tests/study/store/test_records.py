@@ -43,6 +43,7 @@ def test_sensed_is_not_covered_and_alive_is_not_usable(tmp_path):
         ("report/outcome.py", True),
         ("running/run.py", True),
         ("study/execution/job.py", True),
+        ("study/execution/workers.py", True),
         ("study/plots/trials.py", False),
         ("study/plots/comparison.py", False),
         ("report/plots/style.py", False),

@@ -20,23 +20,26 @@ if TYPE_CHECKING:
     from distributed import Client
 
 CONNECT_SECONDS = 10
+JOBS_PER_THREAD = 2
+"""Jobs carry their scenario, so the scheduler is given only enough of them to keep every thread busy."""
 
 _runners_by_study: dict[str, JobRunner] = {}
 """In a Dask worker, the runners of the studies that it is working for."""
 
 
 def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[tuple[Job, JobResult]]:
-    """Yield each job as it ends."""
-    study = uuid.uuid4().hex
+    """Run the jobs through the scheduler at that address, and yield each job with its result as it ends."""
+    study_id = uuid.uuid4().hex
     with _connect(address) as client:
         try:
-            lost = yield from _run_all(client, study, jobs, alone=False)
-            # Any run on a worker that died may be the cause. Alone, only the guilty one fails again.
-            for job in (yield from _run_all(client, study, lost, alone=True)):
+            lost = yield from _run_all(client, study_id, jobs, one_at_a_time=False)
+            # Any of the runs on a worker that died may be the cause. Run alone, only that one is lost again.
+            lost_again = yield from _run_all(client, study_id, lost, one_at_a_time=True)
+            for job in lost_again:
                 yield job, failure("the Dask worker died each time it was given this run.")
         finally:
             with suppress(Exception):  # Idle processes also end by themselves.
-                client.run(_close_workers, study, on_error="ignore")
+                client.run(_close_workers, study_id, on_error="ignore")
 
 
 def _connect(address: str) -> "Client":
@@ -59,27 +62,30 @@ def _connect(address: str) -> "Client":
 
 
 def _run_all(
-    client: "Client", study: str, jobs: Sequence[Job], *, alone: bool
+    client: "Client", study_id: str, jobs: Sequence[Job], *, one_at_a_time: bool
 ) -> Generator[tuple[Job, JobResult], None, list[Job]]:
-    """Return the jobs that were lost with their worker."""
+    """Yield each job with its result as it ends. Return the jobs that were lost because their Dask worker died."""
     from distributed import KilledWorker, as_completed
 
-    waiting, lost = deque(jobs), []
+    waiting = deque(jobs)
     running: dict[Any, Job] = {}
+    lost = []
     ended = as_completed(loop=client.loop)
     try:
         while waiting or running:
-            # Jobs carry their scenario, so the scheduler is given only enough to keep every thread busy.
-            room = 1 if alone else 2 * max(1, sum(client.nthreads().values()))
-            while waiting and len(running) < room:
-                future = client.submit(_run_in_process, study, waiting[0], pure=False)
-                running[future] = waiting.popleft()
+            most_running = 1 if one_at_a_time else _capacity(client)
+            while waiting and len(running) < most_running:
+                job = waiting.popleft()
+                future = client.submit(_run_in_process, study_id, job, pure=False)
+                running[future] = job
                 ended.add(future)
             future = next(ended)
             try:
-                yield running[future], future.result()
+                result = future.result()
             except KilledWorker:
                 lost.append(running[future])
+            else:
+                yield running[future], result
             del running[future]
     except Exception as error:
         raise InputError(
@@ -92,11 +98,26 @@ def _run_all(
     return lost
 
 
-def _run_in_process(study: str, job: Job) -> JobResult:
-    # Dask starts its workers as daemons, which Python forbids children lest they be orphaned. Ours end with it.
+def _capacity(client: "Client") -> int:
+    """Return how many jobs the scheduler should hold now. Workers may join or leave at any time."""
+    threads = sum(client.nthreads().values())
+    return JOBS_PER_THREAD * max(1, threads)
+
+
+# The functions below run in a Dask worker.
+
+
+def _run_in_process(study_id: str, job: Job) -> JobResult:
+    # Dask starts its workers as daemons. Python lets a daemon start no process, because that might outlive it.
+    # Ours end with their parent, so it is safe.
     multiprocessing.current_process().daemon = False
-    return _runners_by_study.setdefault(study, JobRunner()).run(job)
+    return _runner_for(study_id).run(job)
 
 
-def _close_workers(study: str) -> None:
-    _runners_by_study.setdefault(study, JobRunner()).workers.close()
+def _close_workers(study_id: str) -> None:
+    # The closed runner is kept, so that a job which arrives late starts no new process.
+    _runner_for(study_id).workers.close()
+
+
+def _runner_for(study_id: str) -> JobRunner:
+    return _runners_by_study.setdefault(study_id, JobRunner())
