@@ -1,14 +1,14 @@
-"""Which code made a result."""
+"""Tells which code made a result: the versions of the libraries, and digests of source files."""
 
 import hashlib
 import platform
 import sys
 import sysconfig
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from importlib.metadata import version
 from pathlib import Path
 
-OWN_PACKAGES = ("wsnsim", "wsnsim_planners")
+WSNSIM_PACKAGES = ("wsnsim", "wsnsim_planners")
 _LIBRARIES = ("wsnsim", "numpy", "scipy", "numba", "highspy", "simpy")
 DECIDING = (
     # Whole packages, so that a module that is added or moved within them cannot be missed.
@@ -24,42 +24,73 @@ DECIDING = (
     "study/store/record.py",
     "study/execution/workers.py",  # The hash seed and the number of threads that a run has.
 )
+"""The source whose change may change a run's record. Plots, pages and summaries are made anew each time."""
 
 
 def versions() -> dict[str, str]:
+    """Return the versions of the libraries and of Python, and the kind of machine."""
+    libraries = {name: version(name) for name in _LIBRARIES}
     machine = {"python": platform.python_version(), "platform": f"{platform.system()} {platform.machine()}"}
-    return {name: version(name) for name in _LIBRARIES} | machine
-
-
-def digest_of(parts: Iterable[bytes]) -> str:
-    return hashlib.sha256(b"".join(hashlib.sha256(part).digest() for part in parts)).hexdigest()[:16]
+    return libraries | machine
 
 
 def wsnsim_code() -> str:
-    """The version, and a digest of the parts of wsnsim that decide a result."""
-    return f"{version('wsnsim')}+{digest_of(file.read_bytes() for file in deciding_files())}"
+    """Return wsnsim's version, followed by a digest of the source that decides a run's record."""
+    digest = digest_of(file.read_bytes() for file in deciding_files())
+    return f"{version('wsnsim')}+{digest}"
 
 
 def deciding_files() -> list[Path]:
-    """The source whose change may change a run's record. Plots, pages and summaries are made anew each time."""
+    """List the files that `DECIDING` names."""
     root = Path(__file__).parents[1]
     return [file for place in DECIDING for file in python_files(root / place)]
 
 
 def package_digest(module_name: str) -> str:
-    """A digest of the source of the whole package that a loaded module belongs to."""
-    top = sys.modules.get(module_name.partition(".")[0])
-    places = getattr(top, "__path__", None) or [getattr(top, "__file__", None) or ""]
-    return digest_of(file.read_bytes() for place in places if place for file in python_files(Path(place)))
+    """Return a digest of the source of the whole package that a loaded module belongs to."""
+    package = sys.modules.get(top_package(module_name))
+    places = getattr(package, "__path__", None)
+    if not places:  # It is a single module, which need not have a file.
+        places = [getattr(package, "__file__", None)]
+    files = []
+    for place in places:
+        if place:
+            files += python_files(Path(place))
+    return digest_of(file.read_bytes() for file in files)
+
+
+def digest_of(parts: Iterable[bytes]) -> str:
+    """Return 16 hex digits that change with any part. Each part is hashed alone first, so where it ends counts too."""
+    hashes = b"".join(hashlib.sha256(part).digest() for part in parts)
+    return hashlib.sha256(hashes).hexdigest()[:16]
 
 
 def python_files(place: Path) -> list[Path]:
-    return [place] if place.is_file() else sorted(place.rglob("*.py"))
+    """List the file itself, or all Python files under a folder. The list is empty if there is no such place."""
+    if place.is_file():
+        return [place]
+    return sorted(place.rglob("*.py"))
+
+
+def home_module(function: Callable[..., object]) -> str:
+    """Return the name of the module that defines a function, or the function inside a partial. It may be empty."""
+    inner = getattr(function, "func", function)
+    return getattr(inner, "__module__", None) or ""
+
+
+def top_package(module_name: str) -> str:
+    """Return the first part of a dotted name: `numpy` for `numpy.random`."""
+    return module_name.partition(".")[0]
+
+
+def is_wsnsim_module(module_name: str) -> bool:
+    """Tell whether a module belongs to wsnsim or to its built-in planners."""
+    return top_package(module_name) in WSNSIM_PACKAGES
 
 
 def is_library(path: str) -> bool:
-    """Whether a file or folder belongs to Python or to an installed package, as opposed to the user's own work."""
+    """Tell whether a file or folder belongs to Python or to an installed package, and so is not the user's own work."""
     place = Path(path)
-    return bool({"site-packages", "dist-packages"} & set(place.parts)) or place.is_relative_to(
-        sysconfig.get_path("stdlib")
-    )
+    if "site-packages" in place.parts or "dist-packages" in place.parts:
+        return True
+    return place.is_relative_to(sysconfig.get_path("stdlib"))

@@ -12,3 +12,4 @@ class PlannerOrigin(BaseModel, frozen=True):
     reference: str
     """The installed name, FILE.py:FUNCTION without its folder, or the callable's name."""
     digest: str
+    """Changes with the planner's code, and with all that the code is known to use."""

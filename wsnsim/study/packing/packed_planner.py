@@ -3,7 +3,7 @@
 import logging
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from wsnsim.study.packing.neighbours import importing_afresh, with_neighbours
 from wsnsim.study.packing.origin import PlannerOrigin
 from wsnsim.study.packing.pickling import pickle_with_digest
 from wsnsim.study.packing.unpickling import unpickle
-from wsnsim.study.provenance import digest_of, package_digest
+from wsnsim.study.provenance import digest_of, home_module, package_digest
 
 PlannerLike = str | Callable[..., object]
 PICKLE_FILE = "function.pickle"
@@ -23,33 +23,43 @@ PICKLE_FILE = "function.pickle"
 
 @dataclass(frozen=True)
 class PackedPlanner:
+    """A planner's origin, with the files that it takes to load the planner elsewhere."""
+
     source: PlannerOrigin
     files: Mapping[str, bytes] = field(default_factory=dict)
+    """A plug-in file and its neighbours, or a function's pickle. An installed planner needs none."""
     home: Path | None = None
     """The folder of a plug-in file."""
 
     @contextmanager
     def opened(self, *, as_installed: bool = False) -> Iterator[Plugin]:
-        """The planner, with no state left from an earlier run unless it is an installed one."""
+        """Load the planner. Unless it is an installed one, it has no state left from an earlier run.
+
+        An installed planner that has changed since it was packed is refused. With `as_installed`, it gets a warning.
+        """
+        reference = self.source.reference
         if self.source.kind == "callable":
             yield resolve(self._unpickled())
         elif self.source.kind == "installed":
-            plugin = resolve(self.source.reference)
-            if _package_digest(plugin) != self.source.digest:
-                if not as_installed:
-                    raise PlannerError(
-                        f"the planner {plugin.name!r} that is installed here is not the one that the study began with. "
-                        "Install the same version everywhere."
-                    )
-                logging.getLogger("wsnsim").warning(
-                    "The planner %r has changed since this run was made, so the run may now differ.", plugin.name
-                )
-            yield plugin
+            yield self._installed(may_differ=as_installed)
         else:
-            with ExitStack() as stack:
-                folder = self._unchanged_home() or self._unpack(stack.enter_context(tempfile.TemporaryDirectory()))
-                with importing_afresh(folder, self.files):
-                    yield Plugin(self.source.reference, resolve(str(folder / self.source.reference)).function)
+            with self._on_disk() as folder, importing_afresh(folder, self.files):
+                loaded = resolve(str(folder / reference))
+                yield Plugin(reference, loaded.function)  # Its name must not depend on the folder.
+
+    def _installed(self, *, may_differ: bool) -> Plugin:
+        plugin = resolve(self.source.reference)
+        if _package_digest(plugin) == self.source.digest:
+            return plugin
+        if not may_differ:
+            raise PlannerError(
+                f"the planner {plugin.name!r} that is installed here is not the one that the study began with. "
+                "Install the same version everywhere."
+            )
+        logging.getLogger("wsnsim").warning(
+            "The planner %r has changed since this run was made, so the run may now differ.", plugin.name
+        )
+        return plugin
 
     def _unpickled(self) -> Callable[..., object]:
         try:
@@ -61,40 +71,56 @@ class PackedPlanner:
             ) from error
         return function
 
-    def _unchanged_home(self) -> Path | None:
-        """A plug-in runs in its own folder where it can, as it may read data from there."""
-        try:
-            same = self.home and all((self.home / name).read_bytes() == code for name, code in self.files.items())
-        except OSError:
-            return None
-        return self.home if same else None
+    @contextmanager
+    def _on_disk(self) -> Iterator[Path]:
+        """Yield a folder that holds the files. That is the plug-in's own if possible, as it may read data there."""
+        if self.home is not None and self._is_unchanged_in(self.home):
+            yield self.home
+            return
+        with tempfile.TemporaryDirectory() as folder:
+            for name, content in self.files.items():
+                path = Path(folder, name)
+                path.parent.mkdir(parents=True, exist_ok=True)
+                path.write_bytes(content)
+            yield Path(folder)
 
-    def _unpack(self, folder: str) -> Path:
-        for name, content in self.files.items():
-            Path(folder, name).parent.mkdir(parents=True, exist_ok=True)
-            Path(folder, name).write_bytes(content)
-        return Path(folder)
+    def _is_unchanged_in(self, folder: Path) -> bool:
+        try:
+            return all((folder / name).read_bytes() == content for name, content in self.files.items())
+        except OSError:
+            return False
 
 
 def pack(planner: PlannerLike) -> tuple[Plugin, PackedPlanner]:
+    """Load a callable, an installed name or FILE.py:FUNCTION. Return the plug-in, and its packed form."""
     if not isinstance(planner, str):
-        return _pack_callable(resolve(planner))
-    if ":" not in planner:
-        plugin = resolve(planner)
-        return plugin, PackedPlanner(PlannerOrigin(kind="installed", reference=planner, digest=_package_digest(plugin)))
-    path, _, function = planner.rpartition(":")
+        return _pack_callable(planner)
+    if ":" in planner:
+        return _pack_file(planner)
+    return _pack_installed(planner)
+
+
+def _pack_installed(name: str) -> tuple[Plugin, PackedPlanner]:
+    plugin = resolve(name)
+    origin = PlannerOrigin(kind="installed", reference=name, digest=_package_digest(plugin))
+    return plugin, PackedPlanner(origin)
+
+
+def _pack_file(file_and_function: str) -> tuple[Plugin, PackedPlanner]:
+    path, _, function_name = file_and_function.rpartition(":")
     file = Path(path).resolve()
     files = with_neighbours(file)
     with importing_afresh(file.parent, files):
-        plugin = resolve(planner)
-        texts = [_package_digest(plugin), fingerprint(plugin.function), *files]
-        digest = digest_of([*map(str.encode, texts), *files.values()])
-    return plugin, PackedPlanner(
-        PlannerOrigin(kind="file", reference=f"{file.name}:{function}", digest=digest), files, file.parent
-    )
+        plugin = resolve(file_and_function)
+        texts = [_package_digest(plugin), fingerprint(plugin.function), *files.keys()]
+    encoded = [text.encode() for text in texts]
+    digest = digest_of([*encoded, *files.values()])
+    origin = PlannerOrigin(kind="file", reference=f"{file.name}:{function_name}", digest=digest)
+    return plugin, PackedPlanner(origin, files, home=file.parent)
 
 
-def _pack_callable(plugin: Plugin) -> tuple[Plugin, PackedPlanner]:
+def _pack_callable(function: Callable[..., object]) -> tuple[Plugin, PackedPlanner]:
+    plugin = resolve(function)
     try:
         content, digest = pickle_with_digest(plugin.function)
     except Exception as error:
@@ -102,11 +128,10 @@ def _pack_callable(plugin: Plugin) -> tuple[Plugin, PackedPlanner]:
             f"{plugin.kind} {plugin.name!r} cannot be sent to a worker process ({error}). Let it use no open file, "
             "lock or connection from outside itself, or give it as FILE.py:FUNCTION."
         ) from error
-    return plugin, PackedPlanner(
-        PlannerOrigin(kind="callable", reference=plugin.name, digest=digest), {PICKLE_FILE: content}
-    )
+    origin = PlannerOrigin(kind="callable", reference=plugin.name, digest=digest)
+    return plugin, PackedPlanner(origin, {PICKLE_FILE: content})
 
 
 def _package_digest(plugin: Plugin) -> str:
-    """Of files alone, so that it is the same in every process that has the same version."""
-    return package_digest(getattr(plugin.function, "func", plugin.function).__module__ or "")
+    """Return a digest of the package that defines the plug-in. It is of files alone, so all processes agree on it."""
+    return package_digest(home_module(plugin.function))
