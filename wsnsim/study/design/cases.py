@@ -15,25 +15,31 @@ Scenarios = ScenarioSource | Iterable[Source] | Mapping[str, Source]
 
 
 def named_sources(sources: Scenarios) -> list[tuple[str | None, Source]]:
-    """With the names that the user gave, if any."""
+    """List the sources, each with the name that the user gave it, or None. A repeated file or name counts once."""
     if isinstance(sources, Mapping):
         return [(str(name), source) for name, source in sources.items()]
-    listed = [sources] if isinstance(sources, str | os.PathLike | Scenario) else list(sources)
-    return [(None, source) for place, source in enumerate(listed) if not _given_before(source, listed[:place])]
-
-
-def _given_before(source: Source, earlier: Iterable[Source]) -> bool:
-    return isinstance(source, str | os.PathLike) and any(source == other for other in earlier)
+    if isinstance(sources, str | os.PathLike | Scenario):
+        return [(None, sources)]
+    distinct: list[Source] = []
+    for source in sources:
+        is_repeated = isinstance(source, str | os.PathLike) and source in distinct
+        if not is_repeated:
+            distinct.append(source)
+    return [(None, source) for source in distinct]
 
 
 def load_cases(sources: Scenarios, overrides: Mapping[str, object] | None = None) -> dict[Case, Scenario]:
-    """Scenarios of one name but different content are numbered; one that is given twice counts once."""
+    """Load the scenarios, and return each under its case.
+
+    Scenarios of one name but different content are numbered. One that is given twice counts once.
+    """
     cases: dict[Case, Scenario] = {}
     seen = set()
-    for given, source in named_sources(sources):
+    for given_name, source in named_sources(sources):
         scenario = source if isinstance(source, Scenario) else load_scenario(source, overrides)
-        name = scenario.name if given is None else given
-        case = case_of(unused_name(name, [case.name for case in cases]), scenario)
+        name = scenario.name if given_name is None else given_name
+        taken_names = [case.name for case in cases]
+        case = case_of(unused_name(name, taken_names), scenario)
         if (name, case.digest) not in seen:
             seen.add((name, case.digest))
             cases[case] = scenario
@@ -41,6 +47,7 @@ def load_cases(sources: Scenarios, overrides: Mapping[str, object] | None = None
 
 
 def case_of(name: str, scenario: Scenario, place: SweepPlace | None = None) -> Case:
+    """Return what the study's manifest says about a scenario."""
     return Case(
         name=name,
         digest=scenario_digest(scenario)[:16],

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from itertools import product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from pydantic import JsonValue
@@ -16,6 +17,8 @@ from wsnsim.study.packing.packed_planner import PackedPlanner, PlannerLike, pack
 from wsnsim.study.store.manifest import Variant
 
 Planners = PlannerLike | Iterable[PlannerLike] | Mapping[str, PlannerLike]
+Grid = dict[str, list[object]]
+"""The values to try for each parameter of one planner."""
 MAX_RUNS = 1_000_000
 
 
@@ -27,15 +30,17 @@ class NamedPlanner(NamedTuple):
     packed: PackedPlanner
 
     @property
-    def names(self) -> set[str]:
-        """What may stand before the dot in PLANNER.KEY."""
-        return {self.name, self.plugin.name, self.packed.source.reference, self.name.rpartition(":")[2]}
+    def aliases(self) -> set[str]:
+        """The names that may stand before the dot in PLANNER.KEY."""
+        without_file = self.name.rpartition(":")[2]
+        return {self.name, without_file, self.plugin.name, self.packed.source.reference}
 
     def variant(self, params: Mapping[str, object], time_limit: float | None, shown: Iterable[str] = ()) -> Variant:
-        """This planner with some parameters set. Those `shown` go into its label."""
+        """Return this planner with some parameters set. Those `shown` go into its label."""
         values = self.plugin.settings(params)
-        chosen = {key: self._plain(key, values[key]) for key in params}
-        settings = {key: _described(value) for key, value in values.items()} | chosen
+        chosen = {key: self._stored_param(key, values[key]) for key in params}
+        settings = {key: _stored_default(value) for key, value in values.items()}
+        settings.update(chosen)
         detail = ", ".join(f"{key}={settings[key]}" for key in shown)
         return Variant(
             label=f"{self.name} ({detail})" if detail else self.name,
@@ -46,14 +51,12 @@ class NamedPlanner(NamedTuple):
             time_limit=time_limit,
         )
 
-    def _plain(self, key: str, value: object) -> JsonValue:
-        """A value as the study's files keep it, from which the planner must get the same value back."""
-        try:
-            plain: JsonValue = to_jsonable_python(value)
-            if self.plugin.parameters[key].parse(plain) == value:
-                return plain
-        except (PydanticSerializationError, ValueError):
-            pass
+    def _stored_param(self, key: str, value: object) -> JsonValue:
+        """Return a parameter's value as JSON. Refuse it if the planner would not get the same value back from that."""
+        with suppress(PydanticSerializationError, ValueError):
+            stored: JsonValue = to_jsonable_python(value)
+            if self.plugin.parameters[key].parse(stored) == value:
+                return stored
         raise InputError(
             f"{self.name!r}: parameter {key} = {value!r} cannot be kept in a study's files. Give numbers or text, "
             "annotate the parameter's type, or bind the value with functools.partial."
@@ -61,39 +64,45 @@ class NamedPlanner(NamedTuple):
 
 
 def name_planners(planners: Planners) -> list[NamedPlanner]:
-    """Load the planners and give each a name of its own."""
+    """Load the planners and give each a name of its own. In a list, one that is given twice counts once."""
     if isinstance(planners, Mapping):
         return [NamedPlanner(str(name), *pack(planner)) for name, planner in planners.items()]
+    if isinstance(planners, str) or callable(planners):
+        planners = [planners]
     named_planners: list[NamedPlanner] = []
-    for planner in [planners] if isinstance(planners, str) or callable(planners) else planners:
+    for planner in planners:
         plugin, packed = pack(planner)
-        if all(packed.source != other.packed.source for other in named_planners):
-            name = unused_name(packed.source.reference, [other.name for other in named_planners])
-            named_planners.append(NamedPlanner(name, plugin, packed))
+        if any(packed.source == other.packed.source for other in named_planners):
+            continue
+        taken_names = [other.name for other in named_planners]
+        name = unused_name(packed.source.reference, taken_names)
+        named_planners.append(NamedPlanner(name, plugin, packed))
     return named_planners
 
 
 def unused_name(name: str, taken: Sequence[str]) -> str:
-    candidates = (name if number == 1 else f"{name} #{number}" for number in range(1, len(taken) + 2))
-    return next(candidate for candidate in candidates if candidate not in taken)
+    """Return the first of 'name', 'name #2', 'name #3' and so on that is not taken."""
+    candidate = name
+    number = 1
+    while candidate in taken:
+        number += 1
+        candidate = f"{name} #{number}"
+    return candidate
 
 
 def cross(
     named_planners: Sequence[NamedPlanner], params: Mapping[str, object], time_limit: float | None
 ) -> list[Variant]:
-    """Each planner at every point of its grid."""
-    grids: dict[str, dict[str, list[object]]] = {named.name: {} for named in named_planners}
-    # A key for one planner goes last, and so overrides the same key for all.
-    for key in sorted(params, key=lambda key: "." in key):
-        for named in _addressed(named_planners, key):
-            grids[named.name][key.rpartition(".")[2]] = _values(key, params[key])
-    check_size(sum(math.prod(map(len, grid.values())) for grid in grids.values()))
+    """Return a variant for each planner at every point of its grid. A value that is given twice counts once."""
+    grids = _grids(named_planners, params)
+    check_size(sum(_point_count(grid) for grid in grids.values()))
     variants: dict[str, Variant] = {}
     for named in named_planners:
         grid = grids[named.name]
-        varied = [key for key, values in grid.items() if len(values) > 1]
+        varied_keys = [key for key, values in grid.items() if len(values) > 1]
         for point in product(*grid.values()):
-            variant = named.variant(dict(zip(grid, point, strict=True)), time_limit, varied)
+            point_params = dict(zip(grid, point, strict=True))
+            variant = named.variant(point_params, time_limit, shown=varied_keys)
             variants.setdefault(variant.label, variant)
     return list(variants.values())
 
@@ -103,29 +112,53 @@ def check_size(runs: int) -> None:
         raise InputError(f"this study has over {MAX_RUNS:,} runs, which is the limit. Use fewer seeds or values.")
 
 
-def _addressed(named_planners: Sequence[NamedPlanner], key: str) -> list[NamedPlanner]:
-    planner, dot, parameter = key.rpartition(".")
-    if dot:
-        meant = [named for named in named_planners if planner in named.names]
+def listed_values(given: object) -> list[object]:
+    """Return one value or a sequence of values as a list, with NumPy's numbers turned into Python's."""
+    values = list(given) if isinstance(given, list | tuple | range | np.ndarray) else [given]
+    return [value.item() if isinstance(value, np.generic) else value for value in values]
+
+
+def _grids(named_planners: Sequence[NamedPlanner], params: Mapping[str, object]) -> dict[str, Grid]:
+    """Share the parameters out among the planners. Return each planner's grid, by its name."""
+    grids: dict[str, Grid] = {named.name: {} for named in named_planners}
+    keys_for_all = [key for key in params if "." not in key]
+    keys_for_one = [key for key in params if "." in key]
+    # A key for one planner goes last, and so overrides the same key for all.
+    for key in keys_for_all + keys_for_one:
+        addressed = _planners_for(key, named_planners)
+        values = listed_values(params[key])
+        if not values:
+            raise InputError(f"parameter {key!r} has an empty list of values. Give at least one.")
+        parameter = key.rpartition(".")[2]
+        for named in addressed:
+            grids[named.name][parameter] = values
+    return grids
+
+
+def _planners_for(key: str, named_planners: Sequence[NamedPlanner]) -> list[NamedPlanner]:
+    """Return the planners that PLANNER.KEY names, or for a bare KEY, all those that have such a parameter."""
+    if "." in key:
+        planner = key.rpartition(".")[0]
+        meant = [named for named in named_planners if planner in named.aliases]
         if not meant:
             remedy = suggestion(planner, [named.name for named in named_planners])
             raise InputError(f"parameter {key!r}: {planner!r} is not a planner of this study. {remedy}")
         return meant
-    having = [named for named in named_planners if parameter in named.plugin.parameters]
+    having = [named for named in named_planners if key in named.plugin.parameters]
     if not having:
         known = dict.fromkeys(name for named in named_planners for name in named.plugin.parameters)
         raise InputError(f"no planner of this study has a parameter {key!r}. {suggestion(key, known)}")
     return having
 
 
-def _values(key: str, given: Any) -> list[object]:
-    values = list(given) if isinstance(given, list | tuple | range | np.ndarray) else [given]
-    if not values:
-        raise InputError(f"parameter {key!r} has an empty list of values. Give at least one.")
-    return [value.item() if isinstance(value, np.generic) else value for value in values]
+def _point_count(grid: Grid) -> int:
+    return math.prod(len(values) for values in grid.values())
 
 
-def _described(default: object) -> JsonValue:
+def _stored_default(default: object) -> JsonValue:
+    """Return a parameter's default if JSON has such a value, and otherwise a text that changes when it does."""
     if default is None or isinstance(default, bool | int | str):
         return default
-    return default if isinstance(default, float) and math.isfinite(default) else fingerprint(default)
+    if isinstance(default, float) and math.isfinite(default):
+        return default
+    return fingerprint(default)

@@ -24,11 +24,23 @@ from wsnsim.study.store.rows import Row, columns_of
 
 
 class StudyFolder:
+    """Reads and writes what a study keeps:
+
+    study.json                  the manifest
+    runs.csv                    a row for each run that has ended
+    runs/ID.json                a run's inputs and record
+    plans/ID.json               a run's plan
+    scenarios/DIGEST.json       a scenario's snapshot
+    planners/DIGEST/            the files of a packed planner
+    """
+
     def __init__(self, path: str | os.PathLike[str] | None) -> None:
-        """Without a path, a temporary folder that lasts as long as this object."""
-        self.path = Path(tempfile.mkdtemp(prefix="wsnsim-study-") if path is None else path)
+        """Without a path, use a temporary folder that lasts as long as this object."""
         if path is None:
+            self.path = Path(tempfile.mkdtemp(prefix="wsnsim-study-"))
             weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
+        else:
+            self.path = Path(path)
 
     @contextmanager
     def claimed(self) -> Iterator[None]:
@@ -38,15 +50,17 @@ class StudyFolder:
         with exclusive(self.path / ".lock") as free:
             if not free:
                 raise InputError(f"{self.path}: another study is running here. Wait for it, or choose another folder.")
-            if self._read_manifest_if_any() is None and (self.path / "runs.csv").exists():
+            is_study = self._manifest_document() is not None
+            if not is_study and self._rows_path.exists():
                 raise InputError(
                     f"{self.path}: it has a runs.csv but is not a study. Move that, or choose another folder."
                 )
             yield
 
     def read_manifest(self) -> Manifest:
-        path = self.path / "study.json"
-        if (document := self._read_manifest_if_any()) is None:
+        path = self._manifest_path
+        document = self._manifest_document()
+        if document is None:
             raise InputError(f"{path}: there is no such file. Name a folder that 'wsnsim compare' wrote.")
         try:
             return Manifest.model_validate(document)
@@ -54,25 +68,29 @@ class StudyFolder:
             raise InputError(f"{path}: this file is damaged. Run the study again; it reuses its runs.") from None
 
     def write_manifest(self, manifest: Manifest) -> None:
-        write_text(self.path / "study.json", json.dumps(manifest.model_dump(), indent=1) + "\n")
+        write_text(self._manifest_path, json.dumps(manifest.model_dump(), indent=1) + "\n")
 
     def read_records(self, manifest: Manifest) -> dict[str, Record]:
-        """The runs that have ended. One whose record or plan is damaged has not."""
+        """Return the records of the runs that have ended, by id. A run with a damaged record or plan is left out."""
         records = {}
-        for run in (spec.id for spec in manifest.specs()):
+        for spec in manifest.specs():
+            run_id = spec.id
             with suppress(OSError, ValueError, KeyError, TypeError):
-                document = json.loads((self.path / "runs" / f"{run}.json").read_bytes())
+                document = json.loads(self._record_path(run_id).read_bytes())
                 record = Record.model_validate(document["record"])
-                if not record.finished or document["plan_sha256"] == _sha256(self.plan_path(run).read_bytes()):
-                    records[run] = record
+                if record.finished:  # A run that failed has no plan.
+                    plan = self.plan_path(run_id).read_bytes()
+                    if _sha256(plan) != document["plan_sha256"]:
+                        continue
+                records[run_id] = record
         return records
 
     def write_run(self, spec: RunSpec, record: Record, plan: bytes | None) -> None:
         document: dict[str, object] = {"format": FORMAT, "inputs": spec.inputs, "record": record.model_dump()}
         if plan is not None:
-            self._write(self.plan_path(spec.id), plan)
+            _write_bytes(self.plan_path(spec.id), plan)
             document["plan_sha256"] = _sha256(plan)
-        write_text(self.path / "runs" / f"{spec.id}.json", json.dumps(document) + "\n")
+        write_text(self._record_path(spec.id), json.dumps(document) + "\n")
 
     def plan_path(self, run: str) -> Path:
         return self.path / "plans" / f"{run}.json"
@@ -88,33 +106,55 @@ class StudyFolder:
             raise InputError(f"{path}: cannot read it ({error.strerror}). Run the study again.") from None
 
     def write_planner(self, packed: PackedPlanner) -> None:
+        home = self._planner_path(packed.source)
         for name, content in packed.files.items():
-            self._write(self.path / "planners" / packed.source.digest / name, content)
+            _write_bytes(home / name, content)
 
     def read_planner(self, source: PlannerOrigin) -> PackedPlanner:
-        home = self.path / "planners" / source.digest
-        files = {file.relative_to(home).as_posix(): file.read_bytes() for file in home.rglob("*") if file.is_file()}
+        home = self._planner_path(source)
+        paths = [path for path in home.rglob("*") if path.is_file()]
+        files = {path.relative_to(home).as_posix(): path.read_bytes() for path in paths}
         if not files and source.kind != "installed":
             raise InputError(f"{home}: the copy of {source.reference!r} is missing. Run the study again.")
         return PackedPlanner(source, files)
 
     def write_rows(self, names: Sequence[str], rows: Sequence[Row]) -> None:
-        write_csv(self.path / "runs.csv", columns_of(rows, names))
+        write_csv(self._rows_path, columns_of(rows, names))
 
     def append_row(self, row: Row) -> None:
-        """A row torn by a kill does no harm: runs.csv is never read, and a study begins by writing it anew."""
-        path = self.path / "runs.csv"
-        with self._writing(), path.open("a", encoding="utf-8", errors="backslashreplace", newline="") as file:
-            csv.writer(file).writerow(map(csv_cell, row.values()))
+        """Add a row to runs.csv. Half a row does no harm: the file is never read, and each start writes it anew."""
+        with (
+            self._writing(),
+            self._rows_path.open("a", encoding="utf-8", errors="backslashreplace", newline="") as file,
+        ):
+            csv.writer(file).writerow(csv_cell(value) for value in row.values())
 
-    def _read_manifest_if_any(self) -> dict[str, Any] | None:
-        path = self.path / "study.json"
+    @property
+    def _manifest_path(self) -> Path:
+        return self.path / "study.json"
+
+    @property
+    def _rows_path(self) -> Path:
+        return self.path / "runs.csv"
+
+    def _record_path(self, run: str) -> Path:
+        return self.path / "runs" / f"{run}.json"
+
+    def _planner_path(self, source: PlannerOrigin) -> Path:
+        return self.path / "planners" / source.digest
+
+    def _manifest_document(self) -> dict[str, Any] | None:
+        """Return the JSON of study.json: None if there is no such file, and an empty dict if it is damaged.
+
+        A file that is not a study's, or that has another format, is refused.
+        """
+        path = self._manifest_path
         try:
             document = json.loads(path.read_bytes())
         except OSError:
             return None
         except (ValueError, RecursionError):
-            if (self.path / "runs").is_dir():
+            if (self.path / "runs").is_dir():  # So the folder is a study's, and the file is ours.
                 return {}
             document = None
         if not isinstance(document, dict) or "format" not in document:
@@ -126,17 +166,18 @@ class StudyFolder:
             )
         return document
 
-    @staticmethod
-    def _write(path: Path, content: bytes) -> None:
-        with replacing(path) as scratch:
-            scratch.write_bytes(content)
-
     @contextmanager
     def _writing(self) -> Iterator[None]:
+        """Turn a failure to write into a message for the user."""
         try:
             yield
         except OSError as error:
             raise InputError(f"{self.path}: cannot write there ({error.strerror}). Choose another folder.") from error
+
+
+def _write_bytes(path: Path, content: bytes) -> None:
+    with replacing(path) as scratch:
+        scratch.write_bytes(content)
 
 
 def _sha256(content: bytes) -> str:

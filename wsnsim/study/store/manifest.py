@@ -17,21 +17,26 @@ KeyValue = bool | int | float | str
 
 
 def value_text(value: KeyValue) -> str:
-    return (
-        str(value).lower() if isinstance(value, bool) else f"{value:.12g}" if isinstance(value, float) else str(value)
-    )
+    """Write a value as a scenario file would, with at most 12 digits for a float."""
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    return str(value)
 
 
 def setting_text(values: Iterable[tuple[str, KeyValue]]) -> str:
+    """Write keys with their values, as in 'sensors.count = 50, periods = 4'."""
     return ", ".join(f"{key} = {value_text(value)}" for key, value in values)
 
 
 class SweepPlace(BaseModel, frozen=True):
-    """Where a scenario stands in a sweep. A release that does not know it reads a study of many scenarios."""
+    """Where a scenario stands in a sweep. An older release ignores this, and sees many separate scenarios."""
 
     scenario: str
     """The name of the scenario that it was made from."""
     values: tuple[tuple[str, KeyValue], ...]
+    """Each varied key, with the value that it has here."""
     topology: int | None
     """The `sensors.seed` of its random layout."""
 
@@ -41,6 +46,7 @@ class Case(BaseModel, frozen=True):
 
     name: str
     digest: str
+    """Changes with the scenario's content. It also names the snapshot's file."""
     sensors: int
     points: int
     period_hours: float
@@ -54,6 +60,7 @@ class Case(BaseModel, frozen=True):
 
     @property
     def base_name(self) -> str:
+        """The name without the sweep's values and topology."""
         return self.sweep.scenario if self.sweep else self.name
 
     @property
@@ -73,10 +80,11 @@ class Variant(BaseModel, frozen=True):
     """A planner at one point of its parameter grid."""
 
     label: str
+    """The planner's name, followed by the parameters that tell its variants apart."""
     planner: str
     source: PlannerOrigin
     params: dict[str, JsonValue]
-    """Those that the user set."""
+    """The parameters that the user set."""
     settings: dict[str, JsonValue]
     """All parameters, defaults included."""
     time_limit: float | None
@@ -95,7 +103,7 @@ class Conditions(BaseModel, frozen=True):
 
     @property
     def ranks_by_lifetime(self) -> bool:
-        """Runs of different lengths cannot be ranked by what they left uncovered."""
+        """Whether the runs differ in length, so that what they left uncovered cannot rank them."""
         return self.objective == "lifetime" or bool(self.simulation.get("run_on"))
 
 
@@ -130,15 +138,20 @@ class RunSpec(NamedTuple):
     @property
     def id(self) -> str:
         """The run's id. It starts with a letter and a dash so that no spreadsheet reads it as a number."""
-        return "r-" + hashlib.sha256(json.dumps(self.inputs, sort_keys=True).encode()).hexdigest()[:16]
+        inputs_text = json.dumps(self.inputs, sort_keys=True)
+        digest = hashlib.sha256(inputs_text.encode()).hexdigest()
+        return f"r-{digest[:16]}"
 
 
 class Manifest(BaseModel, frozen=True):
+    """All the runs that a study is to have, whether or not they have been made."""
+
     format: int
     conditions: Conditions
     cells: list[Cell]
 
     def specs(self) -> Iterator[RunSpec]:
+        """Yield every run, in the order of runs.csv."""
         for cell in self.cells:
             for seed in cell.seeds:
                 yield RunSpec(cell.case, cell.variant, seed, self.conditions)
