@@ -8,17 +8,36 @@ import tempfile
 import time
 from pathlib import Path
 from statistics import fmean
+from typing import NamedTuple
+
+PROBE_GENERATIONS = 100
+"""A short study with this many generations shows how long one generation takes."""
 
 
-def time_study(workers: int, seeds: int, generations: int) -> tuple[float, list[dict[str, str]]]:
-    """Seconds on the wall, and the rows of runs.csv."""
+class TimedStudy(NamedTuple):
+    seconds: float
+    """The wall time of the whole command."""
+    rows: list[dict[str, str]]
+    """The rows of runs.csv."""
+
+    @property
+    def mean_run_seconds(self) -> float:
+        return fmean(float(row["plan_seconds"]) for row in self.rows)
+
+    @property
+    def figures(self) -> list[tuple[str, str]]:
+        return [(row["uncovered"], row["energy_mah"]) for row in self.rows]
+
+
+def time_study(workers: int, seeds: int, generations: int) -> TimedStudy:
+    """Run `ea` on 100x7 through the command line, in a new folder."""
+    words = f"compare 100x7 --planners ea --param generations={generations} --seeds {seeds} --workers {workers}"
     with tempfile.TemporaryDirectory() as out:
-        words = f"compare 100x7 --planners ea --param generations={generations} --seeds {seeds} --workers {workers}"
         started = time.perf_counter()
         subprocess.run([sys.executable, "-m", "wsnsim", *words.split(), "--out", out], check=True, capture_output=True)
         seconds = time.perf_counter() - started
         with Path(out, "runs.csv").open(newline="", encoding="utf-8") as file:
-            return seconds, list(csv.DictReader(file))
+            return TimedStudy(seconds, list(csv.DictReader(file)))
 
 
 def main() -> None:
@@ -27,17 +46,18 @@ def main() -> None:
     parser.add_argument("--run-seconds", type=float, default=1.1, help="how long each run should take")
     options = parser.parse_args()
     # This also compiles the kernels, if need be.
-    probe = fmean(float(row["plan_seconds"]) for row in time_study(1, 2, 100)[1])
-    generations = max(1, round(100 * options.run_seconds / probe))
-    timed = {workers: time_study(workers, options.runs, generations) for workers in (1, 2)}
-    figures = {workers: [(row["uncovered"], row["energy_mah"]) for row in rows] for workers, (_, rows) in timed.items()}
+    probe = time_study(workers=1, seeds=2, generations=PROBE_GENERATIONS)
+    generations = max(1, round(PROBE_GENERATIONS * options.run_seconds / probe.mean_run_seconds))
+    studies = {workers: time_study(workers, options.runs, generations) for workers in (1, 2)}
+    serial = studies[1]
     print(f"ea on 100x7 with {generations} generations; start-up, figures and report included.\n")
     print("| Workers | Runs | Mean run (s) | Whole command (s) | Speed-up | Same results |")
     print("|---:|---:|---:|---:|---:|---|")
-    for workers, (seconds, rows) in timed.items():
-        run = fmean(float(row["plan_seconds"]) for row in rows)
-        same = "yes" if figures[workers] == figures[1] else "no"
-        print(f"| {workers} | {len(rows)} | {run:.2f} | {seconds:.1f} | {timed[1][0] / seconds:.2f} | {same} |")
+    for workers, study in studies.items():
+        speed_up = serial.seconds / study.seconds
+        same = "yes" if study.figures == serial.figures else "no"
+        times = f"{study.mean_run_seconds:.2f} | {study.seconds:.1f}"
+        print(f"| {workers} | {len(study.rows)} | {times} | {speed_up:.2f} | {same} |")
 
 
 if __name__ == "__main__":

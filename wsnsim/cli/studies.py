@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from wsnsim.study.design.design import Design
 
 INTERRUPTED = 130
+"""The exit status by which shells report Ctrl-C."""
 _TOKEN = re.compile(r"""\\,|"(?:\\.|[^"\\])*"|(?<!\w)'[^']*'|.""", re.DOTALL)
 """An escaped comma, a quoted string, or any one character."""
 
@@ -34,6 +35,8 @@ OutOption = Annotated[Path, OUTPUT.option("--out", "DIR", "The study's folder. R
 
 @dataclass(frozen=True)
 class WorkerOptions:
+    """Where the runs of a study are made, and how long each may take."""
+
     workers: Annotated[int | None, STUDY.option("--workers", "N", "Runs at a time. Default: one for each core.")] = None
     scheduler: Annotated[str | None, STUDY.option("--scheduler", "ADDRESS", "Run on this Dask cluster instead.")] = None
     run_timeout: Annotated[
@@ -41,6 +44,7 @@ class WorkerOptions:
     ] = None
 
     def run(self, design: Design, out: Path) -> StudyResults:
+        """Run the study with a progress bar. On Ctrl-C, say how to go on, and exit."""
         from wsnsim.study.runner import run_study
         from wsnsim.study.store.folder import StudyFolder
 
@@ -101,7 +105,6 @@ def compare(
     as_json: JsonFlag = False,
 ) -> None:
     """Compare planners over scenarios, layouts, parameters and seeds."""
-    from wsnsim.cli.summary_table import fitted_tables
     from wsnsim.report.exports import checked_exports
     from wsnsim.study.analysis.pooling import checked_metrics
     from wsnsim.study.design.design import design_study
@@ -109,33 +112,31 @@ def compare(
     from wsnsim.study.store.rows import RowMaker
 
     exports = checked_exports(export or ())
+    planner_names = [name for name in _split_each(planners) if name]
     with redirect_stdout(sys.stderr):  # A plug-in may print while it loads.
         design = design_study(
             scenarios,
-            [name for names in planners for name in _split(names) if name],
+            planner_names,
             seeds=seeds,
-            params=_grid(param or ()),
+            params=_parse_params(param or ()),
             time_limit=time_limit,
             objective=objective.value,
             reserve=reserve,
             simulation=simulation.keywords(),
             overrides=changes.overrides(),
-            vary=_varied(vary or ()),
+            vary=_parse_vary(vary or ()),
             topologies=topologies,
         )
-    metrics = [name for names in metric or () for name in _split(names)]
-    metrics = checked_metrics(metrics, RowMaker(design.manifest).figure_names)
+    figure_names = RowMaker(design.manifest).figure_names
+    metrics = checked_metrics(_split_each(metric or ()), figure_names)
     results = where.run(design, out)
     write_outputs(results, out, exports, plots=not no_plots, metrics=metrics)
     if as_json:
         show_json(results.summary(metrics) | {"out": str(out)})
     else:
-        for table in results.tables(metrics):
-            for part in fitted_tables(table.columns, table.labels, console().width):
-                console().print(part, "")
-            show(f"{table.note}\n")
-        show(results.verdict)
-    _finish(results, out / ("summary.md" if no_plots else "report.html"))
+        _show_summary(results, metrics)
+    page = "summary.md" if no_plots else "report.html"
+    _finish(results, out / page)
 
 
 def reproduce(
@@ -162,13 +163,16 @@ def reproduce(
     from wsnsim.study.paper import reproduction, tables
 
     form = reproduction.FULL if full else reproduction.QUICK
-    form = form if seeds is None else replace(form, seeds=seeds, ea_seeds=seeds)
-    form = form if ea_seeds is None else replace(form, ea_seeds=ea_seeds)
-    form = form if time_limit is None else replace(form, ilp_seconds=time_limit)
+    if seeds is not None:
+        form = replace(form, seeds=seeds, ea_seeds=seeds)
+    if ea_seeds is not None:
+        form = replace(form, ea_seeds=ea_seeds)
+    if time_limit is not None:
+        form = replace(form, ilp_seconds=time_limit)
     results = where.run(reproduction.design_reproduction(form), out)
     findings = tables.check_claims(results.groups)
-    options = f"--seeds {form.seeds} --ea-seeds {form.ea_seeds} --time-limit {form.ilp_seconds:g}"
-    command = f"wsnsim reproduce{' --full' if full else ''} {options}"
+    command = "wsnsim reproduce --full" if full else "wsnsim reproduce"
+    command += f" --seeds {form.seeds} --ea-seeds {form.ea_seeds} --time-limit {form.ilp_seconds:g}"
     write_text(out / "paper.md", tables.paper_markdown(results.groups, findings, form, command))
     if as_json:
         claims = [finding.summary() for finding in findings]
@@ -181,47 +185,80 @@ def reproduce(
     _finish(results, out / "paper.md")
 
 
+def _show_summary(results: StudyResults, metrics: Sequence[str]) -> None:
+    """Print the summary tables, each with its note, and then the verdict."""
+    from wsnsim.cli.summary_table import fitted_tables
+
+    for table in results.tables(metrics):
+        for part in fitted_tables(table.columns, table.labels, console().width):
+            console().print(part, "")
+        show(f"{table.note}\n")
+    show(results.verdict)
+
+
 def _finish(results: StudyResults, page: Path) -> None:
+    """Say how many runs there are, and where to read on. Exit with status 1 if a run is faulty or all have failed."""
     counts = results.counts
-    say("Runs: {runs:,} ({reused:,} reused, {failed:,} failed).".format(**counts) + f" See {page}.")
+    say(f"Runs: {counts['runs']:,} ({counts['reused']:,} reused, {counts['failed']:,} failed). See {page}.")
     if results.faulty or counts["failed"] == counts["runs"]:
         raise typer.Exit(1)
 
 
-def _split(text: str) -> list[str]:
-    """At commas, but for those written with a backslash."""
-    return [part.replace("\\,", ",").strip() for part in re.split(r"(?<!\\),", text)]
-
-
-def _grid(pairs: Sequence[str]) -> dict[str, list[str]]:
+def _parse_params(pairs: Sequence[str]) -> dict[str, list[str]]:
+    """Read each --param KEY=A,B. The values stay text, and those of a repeated key add up."""
     grid: dict[str, list[str]] = {}
     for pair in pairs:
         for key, values in split_params([pair]).items():
-            grid.setdefault(key, []).extend(_split(values))
+            grid.setdefault(key, []).extend(_split_at_commas(values))
     return grid
 
 
-def _varied(pairs: Sequence[str]) -> dict[str, list[object]]:
+def _parse_vary(pairs: Sequence[str]) -> dict[str, list[object]]:
+    """Read each --vary KEY=A,B. The values are read as in a scenario file, and those of a repeated key add up."""
     varied: dict[str, list[object]] = {}
     for pair in pairs:
         key, _, text = pair.partition("=")
+        key = key.strip()
         values = _split_outside_brackets(text)
-        if not key.strip() or not values or not all(values):
+        if not key or not values or not all(values):
             raise InputError(
                 f"--vary {pair!r}: this is not KEY=A,B, or a bracket is unmatched. Write it like "
                 "--vary sensors.count=50,100 or --vary 'sinks=[{x=0,y=0}],[{x=0,y=0},{x=9,y=9}]'."
             )
-        varied.setdefault(key.strip(), []).extend(map(scenario_value, values))
+        varied.setdefault(key, []).extend(scenario_value(value) for value in values)
     return varied
 
 
+def _split_each(texts: Sequence[str]) -> list[str]:
+    """Return one list of all the names in a repeatable flag, as in --planners A,B --planners C."""
+    return [name for text in texts for name in _split_at_commas(text)]
+
+
+def _split_at_commas(text: str) -> list[str]:
+    """Split the text at commas, but for those written with a backslash."""
+    parts = re.split(r"(?<!\\),", text)
+    return [part.replace("\\,", ",").strip() for part in parts]
+
+
 def _split_outside_brackets(text: str) -> list[str]:
-    """At commas, but for those in brackets or quotes or after a backslash. Nothing if the brackets do not match."""
-    parts, depth = [""], 0
+    """Split the text at commas, but for those in brackets, in quotes or after a backslash.
+
+    The list is empty if the brackets do not match.
+    """
+    parts = [""]
+    depth = 0
     for token in _TOKEN.findall(text):
-        depth += (token in ("[", "{")) - (token in ("]", "}"))
-        if token == "," and not depth:
+        if token in ("[", "{"):
+            depth += 1
+        elif token in ("]", "}"):
+            depth -= 1
+
+        if token == "," and depth == 0:
             parts.append("")
+        elif token == "\\,":
+            parts[-1] += ","
         else:
-            parts[-1] += "," if token == "\\," else token
-    return [] if depth else [part.strip() for part in parts]
+            parts[-1] += token
+    if depth != 0:
+        return []
+    return [part.strip() for part in parts]

@@ -1,4 +1,4 @@
-"""Standard output carries results; standard error carries progress and notices."""
+"""Prints for the commands. Standard output carries results; standard error carries progress and notices."""
 
 import codecs
 import functools
@@ -19,24 +19,28 @@ JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as one 
 
 @functools.cache
 def console(*, stderr: bool = False) -> Console:
-    """A console that reads no markup in what it prints."""
+    """Return a console that reads no markup in what it prints."""
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
 
 
 def tolerate_any_encoding() -> None:
-    """Spell out what the console's code page lacks, where Python would raise an error."""
-
-    def spell_out(error: UnicodeError) -> tuple[str, int]:
-        assert isinstance(error, UnicodeEncodeError)
-        return in_ascii(error.object[error.start : error.end]), error.end
-
-    codecs.register_error("wsnsim.spell_out", spell_out)
+    """Spell out in ASCII the characters that the console's code page lacks, where Python would raise an error."""
+    handler_name = "wsnsim.spell_out"
+    codecs.register_error(handler_name, _spell_out)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="wsnsim.spell_out")
+            stream.reconfigure(errors=handler_name)
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    """Return a replacement for the characters that could not be encoded, and the place at which to go on."""
+    assert isinstance(error, UnicodeEncodeError)
+    characters = error.object[error.start : error.end]
+    return in_ascii(characters), error.end
 
 
 def show(text: str) -> None:
+    """Print a result on standard output."""
     console().print(printable(text), soft_wrap=True)
 
 
@@ -45,6 +49,7 @@ def show_json(values: Mapping[str, object]) -> None:
 
 
 def say(text: str) -> None:
+    """Print a message on standard error."""
     console(stderr=True).print(printable(text), soft_wrap=True)
 
 
