@@ -1,4 +1,7 @@
-"""What each battery allows, in the terms that the lifetime bounds share."""
+"""What each battery allows, in the terms that the lifetime bounds share.
+
+Every value here errs on the generous side, because a bound that is built on it must hold for every plan.
+"""
 
 import math
 
@@ -7,26 +10,51 @@ import numpy as np
 from wsnsim.model.arrays import EPS, FloatArray
 from wsnsim.planning.contract import Task
 
+RELATIVE_SOLVER_ERROR = 1e-7
+ABSOLUTE_SOLVER_ERROR = 1e-6
+"""A solver may answer 5.9999999 for 6. Rounding that down would give a bound that a plan can beat."""
+DIVISION_ERROR = 1e-12
+"""The same allowance for the rounding of one division, as a share of the result."""
 
-def whole(periods: float) -> float:
-    """Rounded down, but never below a value that a solver missed by its tolerance."""
-    return math.floor(periods * (1 + 1e-7) + 1e-6) if math.isfinite(periods) else math.inf
+
+def whole_periods(periods: float) -> float:
+    """Round a bound down to whole periods, after allowing for a solver's error. An infinite bound stays infinite."""
+    if not math.isfinite(periods):
+        return math.inf
+    return math.floor(periods * (1 + RELATIVE_SOLVER_ERROR) + ABSOLUTE_SOLVER_ERROR)
 
 
 def spendable_mah(task: Task) -> FloatArray:
-    """What a sensor that is ever on can draw: its battery less the first activation."""
-    return np.maximum(task.battery_mah - task.network.costs.wake_mah * ~task.awake, 0) + EPS
+    """Return what each sensor can draw, apart from waking, if it is ever on: its battery less one activation.
+
+    A sensor that is already awake needs no activation. Later activations are left out, since a plan may need none.
+    """
+    first_waking_mah = np.where(task.awake, 0.0, task.network.costs.wake_mah)
+    return np.maximum(task.battery_mah - first_waking_mah, 0) + EPS
 
 
-def most_drawn_mah(task: Task, longest: float) -> FloatArray:
-    """The most that each sensor draws apart from waking. One that never wakes can spend its activation on sleep."""
-    asleep = np.minimum(task.battery_mah, task.sleep_mah * longest) + EPS if task.sleep_mah else 0.0
-    return np.maximum(spendable_mah(task), asleep)
+def most_drawn_mah(task: Task, most_periods: float) -> FloatArray:
+    """Return the most that each sensor draws, apart from waking, in any plan of at most `most_periods`.
+
+        max(spendable, min(battery, sleep charge × most_periods))
+
+    The second term is for a sensor that never wakes. It can spend the charge of its activation on sleep.
+    """
+    only_sleeping_mah: FloatArray | float = 0.0
+    if task.sleep_mah:
+        only_sleeping_mah = np.minimum(task.battery_mah, task.sleep_mah * most_periods) + EPS
+    return np.maximum(spendable_mah(task), only_sleeping_mah)
 
 
-def periods_on(task: Task) -> FloatArray:
-    """The most periods that each sensor can be on, relaying for nobody."""
-    least_mah = task.network.cheapest_period_mah(task.period_hours, awake=True)
-    can_wake = task.network.cheapest_period_mah(task.period_hours, task.awake) <= task.battery_mah + EPS
+def most_periods_on(task: Task) -> FloatArray:
+    """Return the most periods that each sensor can be on: floor(spendable / cheapest period).
+
+    In its cheapest period, a sensor uses its cheapest link and relays for nobody.
+    """
+    network = task.network
+    first_period_mah = network.cheapest_period_mah(task.period_hours, task.awake)
+    later_period_mah = network.cheapest_period_mah(task.period_hours, awake=True)
+    can_wake = first_period_mah <= task.battery_mah + EPS
     with np.errstate(divide="ignore"):
-        return np.where(can_wake, np.floor(spendable_mah(task) / least_mah * (1 + 1e-12)), 0.0)
+        periods = np.floor(spendable_mah(task) / later_period_mah * (1 + DIVISION_ERROR))
+    return np.where(can_wake, periods, 0.0)

@@ -8,7 +8,7 @@ from wsnsim.model.point_groups import PointGroups
 from wsnsim.planning.contract import Task
 from wsnsim.planning.lifetime import bottlenecks
 from wsnsim.planning.lifetime.allowances import most_drawn_mah
-from wsnsim.planning.lifetime.flow_bound import entries, flow_bound, region_around
+from wsnsim.planning.lifetime.flow_bound import entries_by_sensor, flow_bound, region_around
 from wsnsim.planning.proposals import LifetimeBound
 
 ENTRIES_FOR_NAMING = 150_000
@@ -19,44 +19,69 @@ RELIEF = 2
 
 
 def lifetime_bound(task: Task) -> LifetimeBound:
+    """Return a number of periods that no plan can exceed on target, with the sensors and points that set it.
+
+    It is the least of the coverage, sleep, gateway and flow bounds. Each holds for every plan, so the least does too.
+    A plan, here, lets no battery run out, not even that of a sensor which sleeps throughout.
+    """
     network = task.network
     if task.required_points > network.coverable_points:
         return LifetimeBound(0)
-    groups = (
-        network.point_groups.hardest() if task.required_points == network.coverable_points else network.point_groups
-    )
-    sources = bottlenecks.fewest_sensors(task, groups)
-    bound = latest = _least_bound(task, groups, sources)
-    # The solver names one bottleneck of several that tie. A user who mends only that one would gain nothing.
-    for _ in range(min(MOST_NAMING_SOLVES, ENTRIES_FOR_NAMING // int(entries(task, groups).sum()))):
+    groups = network.point_groups
+    if task.required_points == network.coverable_points:
+        groups = groups.hardest()
+    fewest_active = bottlenecks.fewest_active_sensors(task, groups)
+    bound = _least_bound(task, groups, fewest_active)
+    return _with_tied_bottlenecks(bound, task, groups, fewest_active)
+
+
+def _least_bound(task: Task, groups: PointGroups, fewest_active: int) -> LifetimeBound:
+    simple_bounds = [
+        bottlenecks.coverage_bound(task, groups),
+        bottlenecks.sleep_bound(task),
+        bottlenecks.gateway_bound(task, fewest_active),
+    ]
+    simple = _least_of(simple_bounds)
+    weakest_group = int(np.argmin(bottlenecks.endurance(task, groups)))
+    region = region_around(task, groups, weakest_group)
+    limit_mah = most_drawn_mah(task, simple.periods)
+    flow = flow_bound(task, groups, region, limit_mah, fewest_active)
+    if flow is None:
+        return simple
+
+    # A shorter lifetime leaves sleepers less to draw, so a second solve can be tighter.
+    tighter_limit_mah = most_drawn_mah(task, flow.periods)
+    if tighter_limit_mah.sum() < limit_mah.sum():
+        flow = flow_bound(task, groups, region, tighter_limit_mah, fewest_active) or flow
+    return _least_of([flow, simple])
+
+
+def _with_tied_bottlenecks(bound: LifetimeBound, task: Task, groups: PointGroups, fewest_active: int) -> LifetimeBound:
+    """Add the sensors and points of other bottlenecks that give the same bound.
+
+    The solver names only one of several that tie, and a user who mends only that one would gain nothing. So the
+    named batteries are enlarged and the bound is taken again, until it rises or names nobody new.
+    """
+    program_size = int(entries_by_sensor(task, groups).sum())
+    most_solves = min(MOST_NAMING_SOLVES, ENTRIES_FOR_NAMING // program_size)
+    latest = bound
+    for _ in range(most_solves):
         if not latest.sensors:
             break
-        relieved = np.isin(np.arange(network.sensor_count), latest.sensors)
-        task = replace(task, battery_mah=task.battery_mah * np.where(relieved, RELIEF, 1))
-        latest = _least_bound(task, groups, sources)
+        factor = np.ones(task.network.sensor_count)
+        factor[list(latest.sensors)] = RELIEF
+        task = replace(task, battery_mah=task.battery_mah * factor)
+        latest = _least_bound(task, groups, fewest_active)
         if latest.periods > bound.periods or set(latest.sensors) <= set(bound.sensors):
             break
-        bound = _together([bound, latest])
+        bound = _least_of([bound, latest])
     return bound
 
 
-def _least_bound(task: Task, groups: PointGroups, sources: int) -> LifetimeBound:
-    bounds = [bottlenecks.coverage_bound(task, groups), bottlenecks.sleep_bound(task)]
-    bounds.append(bottlenecks.gateway_bound(task, sources))
-    region = region_around(task, groups, int(np.argmin(bottlenecks.endurance(task, groups))))
-    limit_mah = most_drawn_mah(task, _together(bounds).periods)
-    if flow := flow_bound(task, groups, region, limit_mah, sources):
-        # A shorter lifetime leaves sleepers less to draw, so a second solve can be tighter.
-        if (tighter := most_drawn_mah(task, flow.periods)).sum() < limit_mah.sum():
-            flow = flow_bound(task, groups, region, tighter, sources) or flow
-        bounds.insert(0, flow)
-    return _together(bounds)
-
-
-def _together(bounds: list[LifetimeBound]) -> LifetimeBound:
-    """The least, with the sensors and points of all that reach it."""
+def _least_of(bounds: list[LifetimeBound]) -> LifetimeBound:
+    """Return the least of the bounds, with the sensors and points of all that tie for it, in the order given."""
     periods = min(bound.periods for bound in bounds)
-    least = [bound for bound in bounds if bound.periods == periods]
-    sensors = dict.fromkeys(sensor for bound in least for sensor in bound.sensors)
-    points = dict.fromkeys(point for bound in least for point in bound.points)
+    tied = [bound for bound in bounds if bound.periods == periods]
+    sensors = dict.fromkeys(sensor for bound in tied for sensor in bound.sensors)
+    points = dict.fromkeys(point for bound in tied for point in bound.points)
     return LifetimeBound(periods, tuple(sensors), tuple(points))
