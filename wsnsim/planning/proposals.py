@@ -1,11 +1,13 @@
-"""Runs a whole-horizon planner and checks what comes back."""
+"""Gets a whole plan from a planner or a strategy, and checks it and its bounds."""
 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wsnsim.errors import InputError, PlannerError
 from wsnsim.model.arrays import IntArray
@@ -21,10 +23,14 @@ _ENERGY_TOLERANCE = 1e-6
 
 @dataclass(frozen=True)
 class LifetimeBound:
+    """No plan meets the coverage target for more than so many periods."""
+
     periods: float
     """A whole number, or infinite when nothing limits the lifetime."""
     sensors: tuple[int, ...] = ()
+    """The sensors whose batteries set the bound, the most binding first."""
     points: tuple[int, ...] = ()
+    """The demand points that cost most to keep covered."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,63 +46,94 @@ class Checked:
     @property
     def meets_its_bounds(self) -> bool:
         """Whether the plan is proven best in both coverage and charge."""
-        drawn = self.score.energy_mah
-        least = -math.inf if self.energy_bound_mah is None else self.energy_bound_mah
-        return self.uncovered_bound == self.score.uncovered and least >= drawn - _ENERGY_TOLERANCE * min(1.0, drawn)
+        if self.uncovered_bound != self.score.uncovered or self.energy_bound_mah is None:
+            return False
+        drawn_mah = self.score.energy_mah
+        return self.energy_bound_mah >= drawn_mah - _ENERGY_TOLERANCE * min(1.0, drawn_mah)
 
 
 def obtain_plan(task: Task, plugin: Plugin, settings: Mapping[str, object]) -> Checked:
+    """Run the plug-in on the task, and return its plan with its score and bounds.
+
+    Raises:
+        PlannerError: If the plug-in fails, or returns no feasible plan, or a bound that its own plan beats.
+    """
     answer = plan_by_periods(task, plugin, settings) if plugin.kind == "strategy" else plugin.call(task, settings)
     proposal = answer if isinstance(answer, Proposal) else Proposal(answer)
     parents = _parent_matrix(task, plugin, proposal.plan)
-    if task.objective == "energy" and len(parents) != task.periods:
-        raise PlannerError(f"planner {plugin.name!r} returned {len(parents)} periods. Return {task.periods}.")
     if task.objective == "lifetime":
-        parents = _before_any_runs_out(task, parents)
-    try:
+        return _checked_for_lifetime(task, plugin, parents, proposal)
+    return _checked_for_energy(task, plugin, parents, proposal)
+
+
+def _checked_for_energy(task: Task, plugin: Plugin, parents: IntArray, proposal: Proposal) -> Checked:
+    if len(parents) != task.periods:
+        raise PlannerError(f"planner {plugin.name!r} returned {len(parents)} periods. Return {task.periods}.")
+    figures = _feasible_score(task, plugin, parents)
+    uncovered = _checked_bound(plugin, "uncovered_bound", proposal.uncovered_bound, most=figures.uncovered)
+    energy_mah = _checked_bound(plugin, "energy_bound_mah", proposal.energy_bound_mah, most=figures.energy_mah)
+    whole_uncovered = None if uncovered is None else math.ceil(uncovered)
+    return Checked(parents, figures, uncovered_bound=whole_uncovered, energy_bound_mah=energy_mah)
+
+
+def _checked_for_lifetime(task: Task, plugin: Plugin, parents: IntArray, proposal: Proposal) -> Checked:
+    parents = _before_any_runs_out(task, parents)
+    figures = _feasible_score(task, plugin, parents)
+    if figures.lifetime_periods < len(parents):
+        parents = parents[: figures.lifetime_periods]
         figures = score(task, parents)
+    periods = _checked_bound(plugin, "lifetime_bound", proposal.lifetime_bound, least=len(parents))
+    sensors = _checked_numbers(plugin, proposal.limiting_sensors, task.network.sensor_count)
+    points = _checked_numbers(plugin, proposal.limiting_points, task.network.point_count)
+    bound = None if periods is None else LifetimeBound(int(periods), sensors, points)
+    return Checked(parents, figures, lifetime_bound=bound)
+
+
+def _feasible_score(task: Task, plugin: Plugin, parents: IntArray) -> Score:
+    try:
+        return score(task, parents)
     except InfeasibleError as error:
         raise PlannerError(f"planner {plugin.name!r} returned an infeasible plan: {error}.") from None
-    if task.objective == "lifetime":
-        if figures.lifetime_periods < len(parents):
-            parents = parents[: figures.lifetime_periods]
-            figures = score(task, parents)
-        bound = _bound(plugin, "lifetime_bound", proposal.lifetime_bound, least=len(parents))
-        sensors = _numbers(plugin, proposal.limiting_sensors, task.network.sensor_count)
-        points = _numbers(plugin, proposal.limiting_points, task.network.point_count)
-        proof = None if bound is None else LifetimeBound(int(bound), sensors, points)
-        return Checked(parents, figures, lifetime_bound=proof)
-    uncovered = _bound(plugin, "uncovered_bound", proposal.uncovered_bound, most=figures.uncovered)
-    energy = _bound(plugin, "energy_bound_mah", proposal.energy_bound_mah, most=figures.energy_mah)
-    return Checked(parents, figures, None if uncovered is None else math.ceil(uncovered), energy)
 
 
 def _before_any_runs_out(task: Task, parents: IntArray) -> IntArray:
-    """The lifetime bound holds for plans that end before a battery is empty, even that of a sensor never used."""
+    """Cut the plan where a sensor that it never uses would run out asleep.
+
+    The lifetime bound holds only for plans that end before any battery is empty.
+    """
     unused = np.all(parents == ASLEEP, axis=0)
-    return parents[: int(min(len(parents), periods_asleep(task, unused)))]
+    periods = min(len(parents), periods_asleep(task, unused))
+    return parents[: int(periods)]
 
 
-def _bound(plugin: Plugin, name: str, value: object, least: float = -math.inf, most: float = math.inf) -> float | None:
+def _checked_bound(
+    plugin: Plugin, name: str, value: object, least: float = -math.inf, most: float = math.inf
+) -> float | None:
+    """Return a planner's bound as a number from `least` to `most`, which are figures of its own plan."""
     if value is None:
         return None
     if not isinstance(value, Real) or not math.isfinite(value):
         raise plugin.nonsense(value, f"Its {name} must be a finite number or None.")
-    if not least <= float(value) <= most + _ENERGY_TOLERANCE * max(1.0, most):
+    tolerance = _ENERGY_TOLERANCE * max(1.0, most)
+    if not least <= float(value) <= most + tolerance:
         raise PlannerError(f"planner {plugin.name!r} gave {name} = {value}, which its own plan beats. Correct it.")
     return min(float(value), most)
 
 
-def _numbers(plugin: Plugin, answer: object, count: int) -> tuple[int, ...]:
-    if not isinstance(answer, Sequence | np.ndarray) or any(
-        np.ndim(item) or item not in range(count) for item in answer
-    ):
+def _checked_numbers(plugin: Plugin, answer: object, count: int) -> tuple[int, ...]:
+    """Return a planner's list of limiting sensors or points, of which there are `count` in all."""
+
+    def is_valid(item: Any) -> bool:
+        return np.ndim(item) == 0 and item in range(count)
+
+    if not isinstance(answer, Sequence | np.ndarray) or not all(map(is_valid, answer)):
         raise plugin.nonsense(answer, f"List what limits the lifetime by numbers from 0 to {count - 1}.")
     return tuple(map(int, answer))
 
 
 def _parent_matrix(task: Task, plugin: Plugin, answer: object) -> IntArray:
-    scenario, count = task.network.scenario, task.network.sensor_count
+    """Turn any form of plan that a planner may return into a matrix of parents."""
+    scenario = task.network.scenario
     if isinstance(answer, Plan):
         answer = answer.parents if answer.node_ids == scenario.node_ids else answer.routes()
     if isinstance(answer, list | tuple) and all(isinstance(period, Mapping) for period in answer):
@@ -104,19 +141,38 @@ def _parent_matrix(task: Task, plugin: Plugin, answer: object) -> IntArray:
             return Plan.from_routes(scenario, answer).parents
         except InputError as error:
             raise PlannerError(f"planner {plugin.name!r} returned a plan that does not fit: {error}") from None
-    try:
-        matrix = np.asarray(answer) if isinstance(answer, np.ndarray | Sequence) else np.empty(0)
-    except ValueError:
-        matrix = np.empty(0)
-    if matrix.ndim == 2 and count > 1 and np.isin(matrix, (0, 1)).all() and matrix.any():
+    return _checked_matrix(task, plugin, answer)
+
+
+def _checked_matrix(task: Task, plugin: Plugin, answer: object) -> IntArray:
+    sensor_count = task.network.sensor_count
+    node_count = len(task.network.scenario.node_ids)
+    matrix = _as_array(answer)
+    if matrix.ndim == 2 and sensor_count > 1 and _is_mask(matrix):
         remedy = (
             "That looks like a mask of who is awake, but a planner gives each sensor's parent, or wsnsim.ASLEEP. "
             "To have wsnsim find the routes, write a strategy, which returns one period's mask."
         )
         raise plugin.nonsense(answer, remedy)
-    if matrix.ndim != 2 or matrix.shape[1] != count or matrix.dtype.kind not in "iu":
-        remedy = f"Return a {{sensor id: parent id}} for each period, or an integer matrix of periods × {count}."
+    if matrix.ndim != 2 or matrix.shape[1] != sensor_count or matrix.dtype.kind not in "iu":
+        remedy = f"Return a {{sensor id: parent id}} for each period, or an integer matrix of periods × {sensor_count}."
         raise plugin.nonsense(answer, remedy)
-    for value in matrix[(matrix < ASLEEP) | (matrix >= len(scenario.node_ids))][:1].tolist():
-        raise plugin.nonsense(value, f"A parent is a node from 0 to {len(scenario.node_ids) - 1}, or wsnsim.ASLEEP.")
+    unknown_nodes = matrix[(matrix < ASLEEP) | (matrix >= node_count)]
+    if len(unknown_nodes):
+        remedy = f"A parent is a node from 0 to {node_count - 1}, or wsnsim.ASLEEP."
+        raise plugin.nonsense(unknown_nodes[0].item(), remedy)
     return matrix.astype(np.int32)
+
+
+def _as_array(answer: object) -> NDArray[Any]:
+    """Return the answer as an array, or an empty array if it is no sequence or its rows differ in length."""
+    if not isinstance(answer, np.ndarray | Sequence):
+        return np.empty(0)
+    try:
+        return np.asarray(answer)
+    except ValueError:
+        return np.empty(0)
+
+
+def _is_mask(matrix: NDArray[Any]) -> bool:
+    return bool(np.isin(matrix, (0, 1)).all() and matrix.any())

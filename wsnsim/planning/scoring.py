@@ -19,12 +19,16 @@ class InfeasibleError(ValueError):
 
 @dataclass(frozen=True, eq=False)
 class Score:
+    """The figures of a feasible plan."""
+
     covered: IntArray
-    """Points per period."""
+    """The points that each period covers."""
     drawn_mah: FloatArray
-    """Per sensor, sleep included."""
+    """The charge that each sensor draws, sleep included."""
     uncovered: int
+    """Uncovered point-periods, over all demand points."""
     lifetime_periods: int
+    """The number of leading periods that meet the coverage target."""
 
     @property
     def energy_mah(self) -> float:
@@ -32,87 +36,121 @@ class Score:
 
 
 def score(task: Task, parents: IntArray) -> Score:
-    """Raises InfeasibleError for a broken route or an overdrawn battery."""
-    network, costs = task.network, task.network.costs
+    """Work out what a matrix of parents, periods × sensors, covers and draws.
+
+    A sensor draws its sleep charge in every period, its `extra_draw` in each period that it is on, and an activation
+    each time that it wakes.
+
+    Raises:
+        InfeasibleError: For a broken route, or an overdrawn battery of a sensor that is ever on.
+    """
+    network = task.network
     covered = np.zeros(len(parents), dtype=np.int64)
-    drawn = np.full(network.sensor_count, task.sleep_mah * len(parents))
+    drawn_mah = np.full(network.sensor_count, task.sleep_mah * len(parents))
     awake = task.awake
-    for first, repeats in _runs(parents):
+    for first, repeats in _equal_periods(parents):
         active = parents[first] != ASLEEP
         try:
-            drawn += repeats * extra_draw(network, parents[first], task.period_hours)
+            drawn_mah += repeats * extra_draw(network, parents[first], task.period_hours)
         except InfeasibleError as error:
             raise InfeasibleError(f"in period {first + 1}, {error}") from None
-        drawn += costs.wake_mah * (active & ~awake)
+        drawn_mah[active & ~awake] += network.costs.wake_mah
         covered[first : first + repeats] = network.points_covered_by(active)
         awake = active
-    used = (parents != ASLEEP).any(axis=0)
-    for sensor in (used & (drawn > task.battery_mah + EPS)).nonzero()[0][:1]:
-        raise InfeasibleError(
-            f"sensor {network.scenario.sensor_ids[sensor]!r} draws {drawn[sensor]:.6g} mAh "
-            f"and has {task.battery_mah[sensor]:.6g}"
-        )
-    short = (covered < task.required_points).nonzero()[0]
+
+    _check_batteries(task, parents, drawn_mah)
+    off_target = (covered < task.required_points).nonzero()[0]
     return Score(
         covered=covered,
         # A sensor too weak even to sleep through the horizon gives all it has and no more.
-        drawn_mah=np.minimum(drawn, network.scenario.battery_mah + EPS),
+        drawn_mah=np.minimum(drawn_mah, network.scenario.battery_mah + EPS),
         uncovered=int((network.total_points - covered).sum()),
-        lifetime_periods=int(short[0]) if len(short) else len(parents),
+        lifetime_periods=int(off_target[0]) if len(off_target) else len(parents),
     )
 
 
 def extra_draw(network: Network, parents: IntArray, hours: float) -> FloatArray:
-    """What each sensor draws in one period (mAh) beyond what it would asleep, activation left out."""
+    """Return the charge (mAh) that each sensor draws in one period beyond what it would asleep, without activation.
+
+    Raises:
+        InfeasibleError: If a route is broken.
+    """
     sensors = (parents != ASLEEP).nonzero()[0]
-    links = _links(network, parents, sensors)
-    received = _descendants(network, parents, sensors)
+    links = _links_to_parents(network, parents, sensors)
+    descendants = _descendants(network, parents, sensors)  # This also checks the routes, so it is always needed.
     if network.costs.aggregation:
-        received = np.bincount(parents[sensors], minlength=network.node_count)
-    current = network.costs.active_ma(links, received[sensors])
-    draw = np.zeros(network.sensor_count)
-    draw[sensors] = (current - network.costs.asleep_ma) * hours
-    return draw
+        children = np.bincount(parents[sensors], minlength=network.node_count)
+        streams_received = children[sensors]
+    else:
+        streams_received = descendants[sensors]
+    active_ma = network.costs.active_ma(links, streams_received)
+    draw_mah = np.zeros(network.sensor_count)
+    draw_mah[sensors] = (active_ma - network.costs.asleep_ma) * hours
+    return draw_mah
 
 
 def overdrawn(network: Network, parents: IntArray, budget_mah: FloatArray, awake: BoolArray, hours: float) -> BoolArray:
-    """The active sensors for which one period of these routes costs more than their budget."""
+    """Mark the active sensors for which one period of these routes costs more than their budget."""
     costs = network.costs
-    due_mah = extra_draw(network, parents, hours) + costs.asleep_ma * hours + costs.wake_mah * ~awake
+    waking_mah = np.where(awake, 0.0, costs.wake_mah)
+    due_mah = extra_draw(network, parents, hours) + costs.asleep_ma * hours + waking_mah
     return np.asarray((due_mah > budget_mah) & (parents != ASLEEP))
 
 
 def periods_asleep(task: Task, sensors: BoolArray) -> float:
-    """The whole periods that all the marked sensors can sleep through; infinite if that is free."""
-    sleep_mah, sensors = task.sleep_mah, sensors & task.network.present
-    if sleep_mah == 0 or not sensors.any():
+    """Return the whole periods that all the marked sensors can sleep through. It is infinite if sleep is free."""
+    sleepers = sensors & task.network.present
+    if task.sleep_mah == 0 or not sleepers.any():
         return math.inf
-    return float(np.floor((task.battery_mah[sensors].min() + EPS) / sleep_mah))
+    smallest_battery_mah = task.battery_mah[sleepers].min()
+    return float(np.floor((smallest_battery_mah + EPS) / task.sleep_mah))
 
 
-def _runs(parents: IntArray) -> list[tuple[int, int]]:
-    """The first period and the length of each run of equal periods."""
-    if len(parents) < 2:
-        return [(0, 1)] * len(parents)
-    changes = (parents[1:] != parents[:-1]).any(axis=1).nonzero()[0] + 1
-    return [(first, end - first) for first, end in pairwise([0, *changes.tolist(), len(parents)])]
+def _check_batteries(task: Task, parents: IntArray, drawn_mah: FloatArray) -> None:
+    ever_on = (parents != ASLEEP).any(axis=0)
+    past_battery = (ever_on & (drawn_mah > task.battery_mah + EPS)).nonzero()[0]
+    if len(past_battery):
+        sensor = past_battery[0]
+        raise InfeasibleError(
+            f"sensor {task.network.scenario.sensor_ids[sensor]!r} draws {drawn_mah[sensor]:.6g} mAh "
+            f"and has {task.battery_mah[sensor]:.6g}"
+        )
 
 
-def _links(network: Network, parents: IntArray, sensors: IntArray) -> IntArray:
-    links: IntArray = (network.link_node == parents.take(network.link_sensor)).nonzero()[0]
+def _equal_periods(parents: IntArray) -> list[tuple[int, int]]:
+    """Return the first period and the length of each stretch of equal periods, which needs scoring only once."""
+    if len(parents) == 0:
+        return []
+    if len(parents) == 1:
+        return [(0, 1)]
+    differs_from_previous = (parents[1:] != parents[:-1]).any(axis=1)
+    changes = differs_from_previous.nonzero()[0] + 1
+    edges = [0, *changes.tolist(), len(parents)]
+    return [(first, end - first) for first, end in pairwise(edges)]
+
+
+def _links_to_parents(network: Network, parents: IntArray, sensors: IntArray) -> IntArray:
+    """Return the link from each of the active `sensors` to its parent, and check that there is one."""
+    parent_of_sender = parents.take(network.link_sensor)
+    links: IntArray = (network.link_node == parent_of_sender).nonzero()[0]
     if len(links) < len(sensors):
-        ids, sensor = network.scenario.node_ids, np.setdiff1d(sensors, network.link_sensor[links])[0]
+        ids = network.scenario.node_ids
+        sensor = np.setdiff1d(sensors, network.link_sensor[links])[0]
         raise InfeasibleError(f"{ids[sensor]!r} has no link to its parent {ids[parents[sensor]]!r}")
     return links
 
 
 def _descendants(network: Network, parents: IntArray, sensors: IntArray) -> IntArray:
-    ids, active = network.scenario.node_ids, parents != ASLEEP
+    """Count the sensors below each of the active `sensors`, and check that every route reaches a sink."""
+    ids = network.scenario.node_ids
+    active = parents != ASLEEP
     try:
         sources = sources_through(parents, active)
     except CycleError as cycle:
         raise InfeasibleError(f"the route through {ids[cycle.sensor]!r} is a cycle") from None
-    for relay in ((sources > 0) & ~active).nonzero()[0][:1]:
+    sleeping_relays = ((sources > 0) & ~active).nonzero()[0]
+    if len(sleeping_relays):
+        relay = sleeping_relays[0]
         child = sensors[parents[sensors] == relay][0]
         raise InfeasibleError(f"{ids[relay]!r} is a parent but is asleep, so {ids[child]!r} has no route")
     return sources - 1

@@ -27,12 +27,15 @@ class StrategyRun:
         """Without the sensors that have failed so far."""
         self.exhausted = np.zeros(network.sensor_count, dtype=bool)
         """Sensors that could not pay for their part in the strategy's own routes. They count as dead from then on."""
-        self._plugin, self._hours, self._rng = plugin, hours, rng
+        self._plugin = plugin
+        self._hours = hours
+        self._rng = rng
         self._strategy = plugin.start(settings)
 
     def routes(self, period: int, residual_mah: FloatArray, budget_mah: FloatArray, awake: BoolArray) -> IntArray:
-        """One period's parents, which draw no more than the budget."""
-        network, budget_mah = self.network, np.where(self.exhausted, -1.0, budget_mah)
+        """Ask the strategy, and return one period's parents, which draw no more than the budget."""
+        network = self.network
+        budget_mah = np.where(self.exhausted, -1.0, budget_mah)  # Below 0, so that not even a free period fits.
         state = PeriodState(
             network=network,
             period=period,
@@ -44,50 +47,75 @@ class StrategyRun:
         answer: NDArray[Any] = ask(self._plugin, self._strategy, state)
         if answer.dtype == bool:
             return route(network, answer, budget_mah, awake, self._hours)
+        return self._affordable_part(answer, period, budget_mah, awake)
+
+    def _affordable_part(self, parents: IntArray, period: int, budget_mah: FloatArray, awake: BoolArray) -> IntArray:
+        """Check the strategy's own routes, and return those that living sensors can pay for."""
+        # A route through a failed sensor is lost, but it is no mistake. So the check uses the network before failures.
+        whole_network = self.network.scenario.network
         try:
-            # On the whole network, since a route through a failed sensor is lost, but no mistake.
-            short = overdrawn(network.scenario.network, answer, budget_mah, awake, self._hours)
+            cannot_pay = overdrawn(whole_network, parents, budget_mah, awake, self._hours)
         except InfeasibleError as error:
             raise PlannerError(
                 f"strategy {self._plugin.name!r} returned broken routes: in period {period + 1}, {error}. "
                 "Each route must follow links, through sensors that are awake, to a sink."
             ) from None
-        if not (short | (~network.present & (answer != ASLEEP))).any():
-            return answer
-        parents, emptied = follow(network, answer, budget_mah, awake, self._hours)
+        has_failed = ~self.network.present & (parents != ASLEEP)
+        if not (cannot_pay | has_failed).any():
+            return parents
+        affordable, emptied = follow(self.network, parents, budget_mah, awake, self._hours)
         self.exhausted[emptied] = True
-        return parents
+        return affordable
 
 
 def plan_by_periods(task: Task, plugin: Plugin, settings: Mapping[str, object]) -> IntArray:
-    """The whole horizon; under the lifetime objective, up to the first period that misses the target."""
-    network, hours, sleep_mah = task.network, task.period_hours, task.sleep_mah
-    residual, awake = task.battery_mah, task.awake
-    strategy = StrategyRun(plugin, settings, network, hours, task.rng)
+    """Ask a strategy for each period in turn, and return the matrix of parents.
+
+    A period's budget is the charge that is left, less what it takes to sleep through all later periods. Under the
+    lifetime objective, the plan ends before the first period that misses the target.
+    """
+    network = task.network
+    sleep_mah = task.sleep_mah
+    strategy = StrategyRun(plugin, settings, network, task.period_hours, task.rng)
     matrix = np.full((task.periods, network.sensor_count), ASLEEP, dtype=np.int32)
+    residual_mah = task.battery_mah
+    awake = task.awake
     for period in range(task.periods):
-        budget = residual - sleep_mah * (task.periods - period - 1)
-        if period and task.monitor.should_stop():
-            end = period + _affordable(task, matrix[period - 1], budget - sleep_mah, task.periods - period)
-            matrix[period:end] = matrix[period - 1]
-            return matrix[:end] if task.objective == "lifetime" else matrix
-        matrix[period] = parents = strategy.routes(task.first_period + period, residual, budget, awake)
+        later_periods = task.periods - period - 1
+        budget_mah = residual_mah - sleep_mah * later_periods
+        if period > 0 and task.monitor.should_stop():
+            return _with_last_routes_held(task, matrix, period, spare_mah=budget_mah - sleep_mah)
+
+        parents = strategy.routes(task.first_period + period, residual_mah, budget_mah, awake)
+        matrix[period] = parents
         active = parents != ASLEEP
         if task.objective == "lifetime" and network.points_covered_by(active) < task.required_points:
             return matrix[:period]
-        waking_mah = network.costs.wake_mah * (active & ~awake)
-        residual, awake = residual - sleep_mah - extra_draw(network, parents, hours) - waking_mah, active
+
+        residual_mah = residual_mah - sleep_mah - extra_draw(network, parents, task.period_hours)
+        residual_mah[active & ~awake] -= network.costs.wake_mah
+        awake = active
         task.monitor.progress((period + 1) / task.periods)
     return matrix
 
 
 def route_masks(task: Task, masks: BoolArray) -> tuple[IntArray, Score]:
-    """The plan of a strategy that answers with these masks in turn, and its score."""
-    parents = plan_by_periods(task, Plugin("masks", lambda state: masks[state.period]), {})
+    """Return the plan of a strategy that answers with these masks in turn, and its score."""
+    strategy = Plugin("masks", lambda state: masks[state.period])
+    parents = plan_by_periods(task, strategy, {})
     return parents, score(task, parents)
 
 
-def _affordable(task: Task, parents: IntArray, spare_mah: FloatArray, most: int) -> int:
-    """For how many more periods the routes can be held, once there is no time to ask the strategy."""
-    draw = extra_draw(task.network, parents, task.period_hours)
-    return max(0, int(np.min(spare_mah[draw > 0] // draw[draw > 0], initial=most)))
+def _with_last_routes_held(task: Task, matrix: IntArray, planned: int, spare_mah: FloatArray) -> IntArray:
+    """Finish a plan when there is no time to ask the strategy: repeat its last period while the spare charge lasts.
+
+    The first `planned` periods of the matrix are filled in. `spare_mah` is what each sensor has beyond its sleep.
+    """
+    last_routes = matrix[planned - 1]
+    draw_mah = extra_draw(task.network, last_routes, task.period_hours)
+    drawing = draw_mah > 0
+    repeats_by_sensor = spare_mah[drawing] // draw_mah[drawing]
+    repeats = int(np.min(repeats_by_sensor, initial=task.periods - planned))
+    end = planned + max(0, repeats)
+    matrix[planned:end] = last_routes
+    return matrix[:end] if task.objective == "lifetime" else matrix
