@@ -10,11 +10,22 @@ import numpy as np
 
 
 def fingerprint(function: object) -> str:
-    """Text that follows the function's code and the values and same-module helpers that it uses."""
-    return _describe(function, getattr(getattr(function, "func", function), "__module__", ""), set())
+    """Return text that changes with the function's code, the values that it uses, and the helpers of its module.
+
+    Stored studies hold digests of this text, so the same function must always give the same text.
+    """
+    unwrapped = getattr(function, "func", function)  # A partial has its function there.
+    home = getattr(unwrapped, "__module__", "")
+    return _describe(function, home, set())
 
 
 def _describe(value: object, home: str, seen: set[int]) -> str:
+    """Return a value as text that is the same in every process.
+
+    What the module `home` defines is described part by part, and anything else by its repr, without its address.
+    `seen` holds the ids of the values already described, so that a value which contains itself has an end.
+    """
+
     def each(*values: object) -> str:
         return "(" + ",".join(_describe(item, home, seen) for item in values) + ")"
 
@@ -34,7 +45,8 @@ def _describe(value: object, home: str, seen: set[int]) -> str:
         return "..."
     if isinstance(value, list | dict):
         seen.add(id(value))
-        return each(*(value.items() if isinstance(value, dict) else value))
+        items = value.items() if isinstance(value, dict) else value
+        return each(*items)
     if getattr(value, "__module__", None) == home:
         seen.add(id(value))
         return each(*_parts(value))
@@ -42,6 +54,7 @@ def _describe(value: object, home: str, seen: set[int]) -> str:
 
 
 def _parts(value: object) -> list[object]:
+    """Return what decides the behaviour of a function, a class or an instance."""
     if hasattr(value, "py_func"):  # A Numba function, whose other attributes change as it compiles.
         return [value.py_func]
     if isinstance(value, type):
@@ -53,8 +66,14 @@ def _parts(value: object) -> list[object]:
     for cell in value.__closure__ or ():
         with suppress(ValueError):  # An empty cell.
             parts.append(cell.cell_contents)
-    return parts + [value.__globals__[name] for name in sorted(_names(value.__code__)) if name in value.__globals__]
+    global_names = [name for name in sorted(_names(value.__code__)) if name in value.__globals__]
+    return parts + [value.__globals__[name] for name in global_names]
 
 
 def _names(code: CodeType) -> set[str]:
-    return set(code.co_names).union(*(_names(inner) for inner in code.co_consts if isinstance(inner, CodeType)))
+    """Return the global and attribute names that the code uses, with those of the functions defined inside it."""
+    names = set(code.co_names)
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            names |= _names(constant)
+    return names

@@ -20,12 +20,18 @@ def installed_names() -> list[str]:
 
 
 def resolve(planner: PlannerSource) -> Plugin:
+    """Load a planner, strategy or protocol from any form in which a user may give it."""
     if isinstance(planner, Plugin):
         return planner
+    function: object
     if isinstance(planner, str):
-        name, function = planner, _from_file(planner) if ".py" in planner or ":" in planner else _installed(planner)
+        name = planner
+        is_in_file = ".py" in planner or ":" in planner
+        function = _from_file(planner) if is_in_file else _installed(planner)
     else:
-        name, function = getattr(getattr(planner, "func", planner), "__name__", type(planner).__name__), planner
+        unwrapped = getattr(planner, "func", planner)  # A partial has its function there.
+        name = getattr(unwrapped, "__name__", type(planner).__name__)
+        function = planner
     if not callable(function):
         raise PlannerError(
             f"planner {name!r} is of type {type(function).__name__}, not a function. Name a function or a class."
@@ -37,17 +43,18 @@ def resolve(planner: PlannerSource) -> Plugin:
 
 def _installed(name: str) -> object:
     # Only this entry point is loaded, so a broken plug-in cannot stop the others.
-    for entry in entry_points(group=GROUP, name=name):
-        try:
-            return entry.load()
-        except (Exception, SystemExit) as error:
-            raise PlannerError(
-                f"installed planner {name!r} ({entry.value}) does not load: it {describe_failure(error)}. "
-                "Repair or uninstall its package."
-            ) from error
-    raise PlannerError(
-        f"there is no planner {name!r}. {suggestion(name, installed_names())} Give your own as FILE.py:FUNCTION."
-    )
+    entry = next(iter(entry_points(group=GROUP, name=name)), None)
+    if entry is None:
+        raise PlannerError(
+            f"there is no planner {name!r}. {suggestion(name, installed_names())} Give your own as FILE.py:FUNCTION."
+        )
+    try:
+        return entry.load()
+    except (Exception, SystemExit) as error:
+        raise PlannerError(
+            f"installed planner {name!r} ({entry.value}) does not load: it {describe_failure(error)}. "
+            "Repair or uninstall its package."
+        ) from error
 
 
 def _from_file(source: str) -> object:
@@ -62,6 +69,7 @@ def _from_file(source: str) -> object:
 
 
 def _load_module(path: Path, source: str) -> ModuleType:
+    """Run a user's file as a module, named by a digest of its text. `source` is what the user typed, for messages."""
     try:
         code = path.read_bytes()
     except OSError as error:
