@@ -16,7 +16,7 @@ Scalar = TypeVar("Scalar", bound=np.generic)
 
 
 def read_only(array: NDArray[Scalar]) -> NDArray[Scalar]:
-    """A view that cannot be written to, so that a plug-in cannot change what the simulator reads."""
+    """Return a view that cannot be written to, so that a plug-in cannot change what the simulator reads."""
     view = array.view()
     view.flags.writeable = False
     return view
@@ -30,14 +30,22 @@ def freeze_arrays(instance: object) -> None:
 
 
 def are_indices(values: IntArray, count: int) -> bool:
-    return values.ndim == 1 and values.dtype.kind == "i" and bool(((values >= 0) & (values < count)).all())
+    """Tell whether the array is a flat list of integers from 0 to `count` - 1."""
+    if values.ndim != 1 or values.dtype.kind != "i":
+        return False
+    return bool(((values >= 0) & (values < count)).all())
 
 
 def starts_of_kept(start: IntArray, kept: BoolArray) -> IntArray:
-    """Where each sparse row starts once only the marked entries are left."""
-    return np.concatenate([[0], np.cumsum(kept)])[start]
+    """Return where each sparse row starts once only the marked entries are left.
+
+    Sparse rows lie one after another in a flat array: row i has the entries from `start[i]` up to `start[i + 1]`.
+    """
+    kept_before = np.concatenate([[0], np.cumsum(kept)])
+    return kept_before[start]
 
 
 def row_of_each(start: IntArray) -> IntArray:
-    """The sparse row that each entry is in."""
-    return np.repeat(np.arange(len(start) - 1, dtype=np.int32), np.diff(start))
+    """Return the sparse row that each entry is in."""
+    rows = np.arange(len(start) - 1, dtype=np.int32)
+    return np.repeat(rows, np.diff(start))

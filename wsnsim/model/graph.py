@@ -16,7 +16,7 @@ from wsnsim.model.point_groups import PointGroups, group_points
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Graph:
-    """Sensors are nodes 0 to n - 1; the sinks follow.
+    """The links and the coverage of a network, as sparse rows. Sensors are nodes 0 to n - 1; the sinks follow.
 
     Sensor i can send to `link_node[link_start[i]:link_start[i + 1]]`, in rising order, drawing `link_ma` while it
     transmits. It senses the demand points `cover_point[cover_start[i]:cover_start[i + 1]]`.
@@ -54,9 +54,10 @@ class Graph:
 
     @property
     def link_count(self) -> int:
-        """Unordered pairs, sink to sink left out."""
+        """The number of pairs of nodes that are linked. Pairs of sinks are left out."""
         to_sinks = int(np.count_nonzero(self.link_node >= self.sensor_count))
-        return to_sinks + (len(self.link_node) - to_sinks) // 2
+        between_sensors = len(self.link_node) - to_sinks  # These are listed in both directions.
+        return to_sinks + between_sensors // 2
 
     @property
     def link_ma(self) -> FloatArray:
@@ -79,32 +80,37 @@ class Graph:
         return read_only(self.reachable_over(slice(None)))
 
     def reachable_over(self, links: BoolArray | slice) -> BoolArray:
-        """Which sensors have a route to a sink over the marked links."""
-        root, senders = self.sensor_count, self.link_sensor[links]
-        ends = np.minimum(self.link_node[links], root), senders
-        inward = csr_array((np.ones(len(senders), dtype=bool), ends), shape=(root + 1, root + 1))
-        reached = np.zeros(root + 1, dtype=bool)
-        reached[breadth_first_order(inward, root, return_predecessors=False)] = True
-        return reached[:root]
+        """Mark the sensors that have a route to a sink over the marked links."""
+        # All sinks are merged into one node, and the search goes outward from it.
+        sink = self.sensor_count
+        senders = self.link_sensor[links]
+        receivers = np.minimum(self.link_node[links], sink)
+        edges = np.ones(len(senders), dtype=bool)
+        outward = csr_array((edges, (receivers, senders)), shape=(sink + 1, sink + 1))
+        reached = np.zeros(sink + 1, dtype=bool)
+        reached[breadth_first_order(outward, sink, return_predecessors=False)] = True
+        return reached[: self.sensor_count]
 
     @cached_property
     def cheapest_ma(self) -> FloatArray:
-        """The least that each sensor draws while active; infinite for one with no link."""
+        """The least current, in mA, that each sensor draws while active. It is infinite for one with no link."""
         least = np.full(self.sensor_count, np.inf)
         np.minimum.at(least, self.link_sensor, self.costs.active_ma(slice(None)))
         return read_only(least)
 
     def cheapest_period_mah(self, hours: float, awake: BoolArray | bool = False) -> FloatArray:
-        """The least that being on for a period costs each sensor, with the activation of one that is not `awake`."""
-        return np.asarray(self.cheapest_ma * hours + self.costs.wake_mah * ~np.asarray(awake))
+        """Return the least that a period on costs each sensor, with the activation of one that is not `awake`."""
+        waking_mah = np.where(awake, 0.0, self.costs.wake_mah)
+        return np.asarray(self.cheapest_ma * hours + waking_mah)
 
     def points_of(self, sensor: int) -> IntArray:
         """Return the numbers of the demand points that `sensor`, a number, senses."""
         return self.cover_point[self.cover_start[sensor] : self.cover_start[sensor + 1]]
 
     def watchers(self, sensors: BoolArray) -> IntArray:
-        """For each demand point, how many of the marked sensors sense it."""
-        sensed = self.cover_point[np.repeat(self._mask(sensors), np.diff(self.cover_start))]
+        """Count, for each demand point, the marked sensors that sense it."""
+        marked_entries = np.repeat(self._checked_mask(sensors), np.diff(self.cover_start))
+        sensed = self.cover_point[marked_entries]
         return np.bincount(sensed, minlength=self.point_count)
 
     def covered_by(self, sensors: BoolArray) -> BoolArray:
@@ -112,11 +118,12 @@ class Graph:
         return self.watchers(sensors) >= self.point_degree
 
     def points_covered_by(self, sensors: BoolArray) -> int:
-        """How many points that is, counted by their weights."""
+        """Return the number of points that the mask `sensors` covers, counted by their weights."""
         return int(self.point_weight @ self.covered_by(sensors))
 
     @cached_property
     def total_points(self) -> int:
+        """The number of demand points, counted by their weights."""
         return int(self.point_weight.sum())
 
     @cached_property
@@ -135,21 +142,23 @@ class Graph:
         return group_points(self.cover_start, self.cover_point, self.reachable, self.point_weight, self.point_degree)
 
     def without(self, sensors: BoolArray) -> Self:
-        """The network once the marked sensors have failed. Numbering stays the same."""
-        sensors = self._mask(sensors)
-        gone = np.concatenate([sensors, np.zeros(self.node_count - self.sensor_count, dtype=bool)])
-        kept = ~(gone[self.link_sensor] | gone[self.link_node])
+        """Return the network once the marked sensors have failed. Numbering stays the same."""
+        failed = self._checked_mask(sensors)
+        failed_nodes = np.zeros(self.node_count, dtype=bool)
+        failed_nodes[: self.sensor_count] = failed
+        kept = ~(failed_nodes[self.link_sensor] | failed_nodes[self.link_node])
         return replace(
             self,
             link_start=starts_of_kept(self.link_start, kept),
             link_node=self.link_node[kept],
             costs=replace(self.costs, link_ma=self.link_ma[kept]),
-            present=self.present & ~sensors,
+            present=self.present & ~failed,
         )
 
-    def _mask(self, sensors: BoolArray) -> BoolArray:
-        """Zeros and ones would otherwise be taken as positions in an array."""
+    def _checked_mask(self, sensors: BoolArray) -> BoolArray:
+        """Return a user's mask as booleans. Zeros and ones would otherwise be taken as positions in an array."""
         given = np.asarray(sensors)
-        if given.shape != (self.sensor_count,) or (given.dtype != bool and not np.isin(given, (0, 1)).all()):
+        is_mask = given.shape == (self.sensor_count,) and (given.dtype == bool or np.isin(given, (0, 1)).all())
+        if not is_mask:
             raise InputError(f"that is not a mask of sensors. Give {self.sensor_count} booleans, or zeros and ones.")
         return given.astype(bool, copy=False)

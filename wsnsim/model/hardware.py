@@ -13,7 +13,7 @@ MICAZ_LEVELS = ((-25, 8.5), (-15, 9.9), (-10, 11.2), (-7, 12.5), (-5, 13.9), (-3
 
 @dataclass(frozen=True, eq=False)
 class Radio:
-    """Transmit levels, weakest first. The last one reaches the radio radius."""
+    """The transmit levels of a radio, weakest first. The last one reaches the radio radius."""
 
     level_dbm: FloatArray
     level_range: FloatArray
@@ -32,5 +32,7 @@ class Radio:
         return float(self.level_range[-1])
 
     def level_for(self, distance: FloatArray) -> IntArray:
-        """Index of the lowest level that reaches each distance (m); full power for one that none reaches."""
-        return np.minimum(np.searchsorted(self.level_range + EPS, distance), len(self.level_range) - 1)
+        """Return the index of the lowest level that reaches each distance (m), or of full power if none does."""
+        lowest_that_reaches = np.searchsorted(self.level_range + EPS, distance)
+        full_power = len(self.level_range) - 1
+        return np.minimum(lowest_that_reaches, full_power)

@@ -43,14 +43,14 @@ MAX_ELEMENTS = 5_000_000
 
 
 def longest_horizon(sensor_count: int) -> int:
-    """The most periods that a plan for this many sensors may have."""
+    """Return the most periods that a plan for this many sensors may have."""
     return min(MAX_PERIODS, MAX_SENSOR_PERIODS // max(sensor_count, 1))
 
 
 def check_horizon(periods: int, sensor_count: int, where: str) -> None:
-    if periods > longest_horizon(sensor_count):
+    longest = longest_horizon(sensor_count)
+    if periods > longest:
         raise InputError(
             f"{where}: {periods:,} periods of {sensor_count:,} sensors are past the limit of {MAX_PERIODS:,} periods "
-            f"and {MAX_SENSOR_PERIODS:,} sensor-periods. Use at most {longest_horizon(sensor_count):,} periods, "
-            "with a larger period_hours."
+            f"and {MAX_SENSOR_PERIODS:,} sensor-periods. Use at most {longest:,} periods, with a larger period_hours."
         )

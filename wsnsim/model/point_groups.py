@@ -1,4 +1,4 @@
-"""Merges demand points that the same sensors sense and that need as many; no planner has to tell them apart."""
+"""Merges demand points that have the same sensors and the same degree. No planner has to tell them apart."""
 
 from dataclasses import dataclass
 
@@ -20,45 +20,60 @@ class PointGroups:
     size: IntArray
     """Points in each group, counted by their weights."""
     first_point: IntArray
+    """The number of each group's first demand point, which stands for the group."""
     degree: IntArray
     """How many active sensors each group needs."""
 
     def hardest(self) -> "PointGroups":
-        """Without the groups that are covered whenever another is. Their points are counted with that other one.
+        """Drop each group that is covered whenever another is, and count its points with that other one.
 
-        Where all points must be covered, these groups are all that matters.
+        A group implies another if its sensors are among the other's, and its degree is at least as high. Where all
+        points must be covered, the groups that are left are all that matters.
         """
-        sensors, by_sensor = self.sensors.astype(np.int32), csr_array(self.sensors.T.astype(np.int32))
-        if np.sum(np.diff(by_sensor.indptr).astype(np.int64) ** 2) > _MOST_OVERLAPS:
+        by_group = self.sensors.astype(np.int32)
+        by_sensor = csr_array(self.sensors.T.astype(np.int32))
+        groups_per_sensor = np.diff(by_sensor.indptr).astype(np.int64)
+        if np.sum(groups_per_sensor**2) > _MOST_OVERLAPS:
             return self
-        count, shared = np.diff(sensors.indptr), (sensors @ by_sensor).tocoo()
-        implies = (shared.data == count[shared.col]) & (self.degree[shared.col] >= self.degree[shared.row])
-        easier, harder = shared.row[implies], shared.col[implies]
-        # Of those that imply a group, one with the fewest sensors and the highest degree is implied by none.
-        order = np.lexsort((-self.degree[harder], count[harder], easier))
-        hardest = harder[order[np.unique(easier[order], return_index=True)[1]]]
-        kept = np.unique(hardest)
-        size = np.bincount(hardest, weights=self.size).astype(np.int64)
+
+        sensor_count = np.diff(by_group.indptr)
+        shared = (by_group @ by_sensor).tocoo()  # For each pair of groups, how many sensors they share.
+        is_subset = shared.data == sensor_count[shared.col]
+        implies = is_subset & (self.degree[shared.col] >= self.degree[shared.row])
+        easier = shared.row[implies]
+        harder = shared.col[implies]
+
+        # Every group implies itself. Of all that imply a group, one with the fewest sensors and then the highest
+        # degree is implied by no other.
+        order = np.lexsort((-self.degree[harder], sensor_count[harder], easier))
+        _, first_of_each = np.unique(easier[order], return_index=True)
+        stand_in = harder[order[first_of_each]]
+        kept = np.unique(stand_in)
+        size = np.bincount(stand_in, weights=self.size).astype(np.int64)
         return PointGroups(self.sensors[kept], size[kept], self.first_point[kept], self.degree[kept])
 
 
 def group_points(
     cover_start: IntArray, cover_point: IntArray, usable: BoolArray, weight: IntArray, degree: IntArray
 ) -> PointGroups:
-    marks = np.repeat(usable, np.diff(cover_start))
-    cover = csr_array((marks, cover_point.copy(), cover_start.copy()), shape=(len(usable), len(weight)))
-    cover.eliminate_zeros()
-    by_point = csr_array(cover.T)
+    """Group the points that have a weight and that the usable sensors can cover, in the order of their first points."""
+    is_usable = np.repeat(usable, np.diff(cover_start))
+    by_sensor = csr_array((is_usable, cover_point.copy(), cover_start.copy()), shape=(len(usable), len(weight)))
+    by_sensor.eliminate_zeros()
+    by_point = csr_array(by_sensor.T)
     watchers = np.diff(by_point.indptr)
-    points = np.flatnonzero(watchers)
+    sensed = np.flatnonzero(watchers)
+
     # A 128-bit sum of random keys stands for each set of sensors: a clash is less likely than a hardware fault.
-    keys = np.random.default_rng(0).integers(0, 2**64, size=(2, len(usable)), dtype=np.uint64)
-    sums = np.column_stack([np.add.reduceat(key[by_point.indices], by_point.indptr[points]) for key in keys])
-    sums += degree[points, np.newaxis].astype(np.uint64)
-    wanted = (watchers >= degree)[points] & (weight[points] > 0)
-    points = points[wanted]
-    _, first, group = np.unique(sums[wanted], axis=0, return_index=True, return_inverse=True)
+    key_halves = np.random.default_rng(0).integers(0, 2**64, size=(2, len(usable)), dtype=np.uint64)
+    row_starts = by_point.indptr[sensed]
+    signatures = np.column_stack([np.add.reduceat(keys[by_point.indices], row_starts) for keys in key_halves])
+    signatures += degree[sensed, np.newaxis].astype(np.uint64)
+
+    wanted = (watchers[sensed] >= degree[sensed]) & (weight[sensed] > 0)
+    points = sensed[wanted]
+    _, first, group_of_point = np.unique(signatures[wanted], axis=0, return_index=True, return_inverse=True)
+    size = np.bincount(group_of_point.ravel(), weights=weight[points]).astype(np.int64)
     order = np.argsort(first)
-    size = np.bincount(group.ravel(), weights=weight[points]).astype(np.int64)
     first_point = points[first[order]]
     return PointGroups(by_point[first_point], size[order], first_point, degree[first_point])

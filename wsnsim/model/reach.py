@@ -9,58 +9,80 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import Delaunay
 
-from wsnsim.model.arrays import EPS, FloatArray
+from wsnsim.model.arrays import EPS, FloatArray, IntArray, row_of_each
 from wsnsim.model.links.measured import MeasuredLinks
 from wsnsim.model.proximity import spatial_index
 from wsnsim.model.scenario import Scenario
 from wsnsim.model.sensing.own_point import OwnPoint
 
+_FEWEST_TO_TRIANGULATE = 5
+"""Fewer points may have no triangulation, and all their pairs are few."""
+
 
 def rounded_up(length: float) -> float:
-    """To three significant digits, so that a suggested radius is short and still suffices."""
+    """Round a length up to three significant digits, so that a suggested radius is short and still suffices."""
     if length <= EPS:
         return 0.0
-    step = 10.0 ** (math.floor(math.log10(length)) - 2)
-    return float(f"{math.ceil((length - EPS / 2) / step) * step:.3g}")
+    third_digit = 10.0 ** (math.floor(math.log10(length)) - 2)
+    rounded = math.ceil((length - EPS / 2) / third_digit) * third_digit
+    return float(f"{rounded:.3g}")  # The product may be 1.2300000000000002.
 
 
 def radius_for_first_link(scenario: Scenario) -> float:
-    """The least radio radius (m) at which any sensor reaches a sink."""
-    return float(np.min(spatial_index(scenario.sink_xy).query(scenario.sensor_xy)[0]))
+    """Return the least radio radius (m) at which any sensor reaches a sink."""
+    to_sink, _ = spatial_index(scenario.sink_xy).query(scenario.sensor_xy)
+    return float(np.min(to_sink))
 
 
 def radius_to_connect_all(scenario: Scenario) -> float:
-    """The least radio radius (m) at which every sensor has a route: the longest edge of a minimum spanning tree."""
+    """Return the least radio radius (m) at which every sensor has a route.
+
+    It is the longest edge of a minimum spanning tree of the sensors and one more node, which stands for all sinks.
+    """
     spots = np.unique(scenario.sensor_xy, axis=0)
-    count = len(spots)
     first, second = _candidate_edges(spots)
-    between = np.hypot(*(spots[first] - spots[second]).T)
-    # The sinks act as one node. A length of zero would read as no edge.
-    to_sink = np.maximum(spatial_index(scenario.sink_xy).query(spots)[0], EPS / 10)
-    ends = (np.concatenate([first, np.arange(count)]), np.concatenate([second, np.full(count, count)]))
-    rows, columns = (nodes.astype(np.int32) for nodes in ends)  # Before SciPy 1.17.1, the tree takes no wider index.
-    graph = coo_array((np.concatenate([between, to_sink]), (rows, columns)), shape=(count + 1, count + 1))
-    return float(minimum_spanning_tree(graph.tocsr()).data.max())
+    dx, dy = (spots[first] - spots[second]).T
+    between_spots = np.hypot(dx, dy)
+    to_sink, _ = spatial_index(scenario.sink_xy).query(spots)
+    to_sink = np.maximum(to_sink, EPS / 10)  # A length of zero would read as no edge.
+
+    sink = len(spots)
+    lengths = np.concatenate([between_spots, to_sink])
+    # Before SciPy 1.17.1, the tree takes no index wider than 32 bits.
+    rows = np.concatenate([first, np.arange(len(spots))]).astype(np.int32)
+    columns = np.concatenate([second, np.full(len(spots), sink)]).astype(np.int32)
+    graph = coo_array((lengths, (rows, columns)), shape=(sink + 1, sink + 1))
+    tree = minimum_spanning_tree(graph.tocsr())
+    return float(tree.data.max())
 
 
-def _candidate_edges(spots: FloatArray) -> tuple[np.ndarray, np.ndarray]:
-    """The Delaunay edges, which hold the spanning tree."""
-    if len(spots) < 5:
+def _candidate_edges(spots: FloatArray) -> tuple[IntArray, IntArray]:
+    """Return the two ends of each Delaunay edge. A minimum spanning tree needs no other edges."""
+    if len(spots) < _FEWEST_TO_TRIANGULATE:
         first, second = np.triu_indices(len(spots), 1)
         return first, second
-    # Joggling lets points on one line through.
-    start, neighbours = Delaunay(spots - spots.mean(axis=0), qhull_options="QJ Qbb").vertex_neighbor_vertices
-    return np.repeat(np.arange(len(spots)), np.diff(start)), neighbours
+    # "QJ" moves each point a little, so that points on one line can be triangulated too.
+    triangulation = Delaunay(spots - spots.mean(axis=0), qhull_options="QJ Qbb")
+    start, neighbours = triangulation.vertex_neighbor_vertices
+    return row_of_each(start), neighbours
 
 
 def radius_to_cover_all(scenario: Scenario, sensors: FloatArray) -> float:
-    """The least sensing radius (m) at which sensors at these positions cover every point; infinite if too few."""
-    index, degree = spatial_index(sensors), scenario.point_degree
-    return max(float(np.max(index.query(scenario.demand_xy[degree == k], [k])[0])) for k in np.unique(degree).tolist())
+    """Return the least sensing radius (m) at which sensors at these positions cover every point.
+
+    A point of degree k needs its k-th nearest sensor. The radius is infinite if there are too few sensors.
+    """
+    index = spatial_index(sensors)
+    radii = []
+    for degree in np.unique(scenario.point_degree).tolist():
+        points = scenario.demand_xy[scenario.point_degree == degree]
+        distances, _ = index.query(points, k=[degree])
+        radii.append(float(np.max(distances)))
+    return max(radii)
 
 
 def delivery_to_connect_all(scenario: Scenario, table: MeasuredLinks) -> float:
-    """The highest `least_delivery` at which every sensor has a route, or 0 if none gives that."""
+    """Return the highest `least_delivery` at which every sensor has a route, or 0 if none gives that."""
     thresholds = np.unique(table.delivery).tolist()
 
     def cuts_some_off(least: float) -> bool:
@@ -68,4 +90,7 @@ def delivery_to_connect_all(scenario: Scenario, table: MeasuredLinks) -> float:
         trial = replace(scenario, link_model=replace(table, least_delivery=least), sensing_model=OwnPoint())
         return not trial.network.reachable.all()
 
-    return float([0.0, *thresholds][bisect_left(thresholds, True, key=cuts_some_off)])
+    first_too_high = bisect_left(thresholds, True, key=cuts_some_off)
+    if first_too_high == 0:
+        return 0.0
+    return float(thresholds[first_too_high - 1])

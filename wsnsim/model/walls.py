@@ -13,7 +13,7 @@ _LINES_AT_ONCE = 100_000
 
 
 def _shapes(segments: FloatArray) -> NDArray[np.object_]:
-    """The index overlooks a line of no length, so that becomes a point."""
+    """Return each segment as a shapely line. One of no length becomes a point, or the index would overlook it."""
     shapes = np.asarray(shapely.linestrings(segments))
     no_length = (segments[:, 0] == segments[:, 1]).all(axis=1)
     shapes[no_length] = shapely.points(segments[no_length, 0])
@@ -21,27 +21,30 @@ def _shapes(segments: FloatArray) -> NDArray[np.object_]:
 
 
 class Walls:
-    """Each wall is a polyline, and counts once however often a line touches it."""
+    """A spatial index of walls. Each wall is a polyline, and counts once however often a line touches it."""
 
     def __init__(self, polylines: Sequence[FloatArray]) -> None:
         # Single segments have tight bounding boxes, which is what makes the index quick.
         segments = [np.stack([line[:-1], line[1:]], axis=1) for line in polylines]
-        self._wall_of_segment = np.repeat(np.arange(len(segments)), [len(part) for part in segments])
+        segment_counts = [len(wall) for wall in segments]
+        self._wall_of_segment = np.repeat(np.arange(len(segments)), segment_counts)
         self._index = shapely.STRtree(_shapes(np.concatenate(segments)))
 
     def touched(self, starts: FloatArray, ends: FloatArray) -> IntArray:
-        """For each line from a start to its end, the number of walls that it touches."""
-        counts, walls = np.zeros(len(starts), dtype=np.int64), len(self._wall_of_segment)
+        """Count, for each line from a start to its end, the walls that it touches."""
+        counts = np.zeros(len(starts), dtype=np.int64)
+        base = len(self._wall_of_segment)  # Above the number of any wall, so that one number can hold line and wall.
         for first in range(0, len(starts), _LINES_AT_ONCE):
-            some = slice(first, first + _LINES_AT_ONCE)
-            lines = _shapes(np.stack([starts[some], ends[some]], axis=1))
+            batch = slice(first, first + _LINES_AT_ONCE)
+            lines = _shapes(np.stack([starts[batch], ends[batch]], axis=1))
             line, segment = self._index.query(lines, "dwithin", EPS)
-            pairs = np.unique(line * walls + self._wall_of_segment[segment])
-            counts[some] = np.bincount(pairs // walls, minlength=len(counts[some]))
+            distinct_pairs = np.unique(line * base + self._wall_of_segment[segment])
+            counts[batch] = np.bincount(distinct_pairs // base, minlength=len(lines))
         return counts
 
     def are_near(self, xy: FloatArray, metres: FloatArray | float) -> BoolArray:
-        """Which positions have a wall within that distance. Lines from the others need no test."""
+        """Mark the positions that have a wall within that distance. Lines from the others need no test."""
+        positions, _ = self._index.query(shapely.points(xy), "dwithin", metres + 2 * EPS)
         near = np.zeros(len(xy), dtype=bool)
-        near[self._index.query(shapely.points(xy), "dwithin", metres + 2 * EPS)[0]] = True
+        near[positions] = True
         return near
