@@ -7,7 +7,10 @@ from contextlib import contextmanager
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """Making many objects sets off full collections, which can double the time. Only for code that makes no cycles."""
+    """Switch the garbage collector off for a block. Use it only for code that makes no reference cycles.
+
+    Making many objects sets off full collections, which can double the time.
+    """
     was_enabled = gc.isenabled()
     gc.disable()
     try:

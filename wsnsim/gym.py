@@ -58,7 +58,9 @@ class DensityControl(gymnasium.Env[Observation, NDArray[Any]]):
         if render_mode is not None:
             raise InputError(f"render_mode is {render_mode!r}, but this environment draws nothing. Leave it out.")
         self.scenario = as_scenario(scenario)
-        self._objective, self._failures, self._engine = objective, checked_failures(failures), engine
+        self._objective = objective
+        self._failures = checked_failures(failures)
+        self._engine = engine
         count = len(self.scenario.sensor_ids)
         self._last_period = self.scenario.periods if objective == "energy" else longest_horizon(count)
         self._simulator: Simulator | None = None
@@ -77,35 +79,44 @@ class DensityControl(gymnasium.Env[Observation, NDArray[Any]]):
     ) -> tuple[Observation, dict[str, Any]]:
         super().reset(seed=seed)
         self.close()
-        scenario, run_seed = self.scenario, int(self.np_random.integers(2**32) if seed is None else seed)
-        horizon = np.broadcast_to(np.int32(ASLEEP), (self._last_period, len(self._wanted)))
+        scenario = self.scenario
+        run_seed = int(self.np_random.integers(2**32) if seed is None else seed)
+        # The agent runs as a live strategy, so the plan only sets the length of the run.
+        empty_plan = np.broadcast_to(np.int32(ASLEEP), (self._last_period, len(self._wanted)))
         agent = ReactionSettings(resolve(self._agent), {}, self._objective, time_limit=None, reserve=0.0)
-        controller = LiveController(scenario, horizon, agent, run_seed)
+        controller = LiveController(scenario, empty_plan, agent, run_seed)
         failures = draw_failures(scenario, self._failures, scenario.periods, run_seed)
-        self._simulator, self._period = Simulator(scenario, controller, failures, engine=self._engine, seed=run_seed), 0
+        self._simulator = Simulator(scenario, controller, failures, engine=self._engine, seed=run_seed)
+        self._period = 0
         return self._observe(self._simulator), {"seed": run_seed}
 
     def step(self, action: NDArray[Any]) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
-        if (simulator := self._simulator) is None:
+        simulator = self._simulator
+        if simulator is None:
             raise gymnasium.error.ResetNeeded("No episode is under way. Call reset() before step().")
         self._wanted = self._as_mask(action)
         before_mah = simulator.sensors.residual_mah().sum()
         simulator.step()
         self._period += 1
-        scenario, coverage = self.scenario, coverage_of(self.scenario)
+
+        coverage = coverage_of(self.scenario)
         covered = coverage.count_one(simulator.recorder.last_routed())
         drawn_mah = float(before_mah - simulator.sensors.residual_mah().sum())
-        on_target, at_end = covered >= coverage.required_points, self._period == self._last_period
+        on_target = covered >= coverage.required_points
+        at_end = self._period == self._last_period
         if self._objective == "lifetime":
-            reward, terminated, truncated = float(on_target), not on_target, on_target and at_end
+            reward = float(on_target)
+            terminated = not on_target
+            truncated = on_target and at_end
         else:
-            charge_cost = drawn_mah / max(MOST_CAPACITY * float(scenario.battery_mah.sum()), EPS)
-            reward = (covered - charge_cost) / max(scenario.network.coverable_points, 1)
-            terminated, truncated = at_end, False
+            reward = self._energy_reward(covered, drawn_mah)
+            terminated = at_end
+            truncated = False
+
         observation = self._observe(simulator)
         if terminated or truncated:
             self.close()
-        info = {"uncovered": scenario.total_points - covered, "energy_mah": drawn_mah, "on_target": on_target}
+        info = {"uncovered": self.scenario.total_points - covered, "energy_mah": drawn_mah, "on_target": on_target}
         return observation, reward, terminated, truncated, info
 
     def close(self) -> None:
@@ -113,8 +124,17 @@ class DensityControl(gymnasium.Env[Observation, NDArray[Any]]):
             self._simulator.discard()
         self._simulator = None
 
+    def _energy_reward(self, covered: int, drawn_mah: float) -> float:
+        """Return (covered points − the share of all charge that was drawn) / coverable points.
+
+        An episode cannot draw more than all charge, so one more point always outweighs any saving.
+        """
+        most_charge_mah = MOST_CAPACITY * float(self.scenario.battery_mah.sum())
+        share_drawn = drawn_mah / max(most_charge_mah, EPS)
+        return (covered - share_drawn) / max(self.scenario.network.coverable_points, 1)
+
     def _agent(self, state: PeriodState) -> BoolArray:
-        """The strategy that the simulator asks."""
+        """Answer the simulator, as a strategy does, with the latest action."""
         return self._wanted
 
     def _as_mask(self, action: NDArray[Any]) -> BoolArray:
@@ -125,8 +145,9 @@ class DensityControl(gymnasium.Env[Observation, NDArray[Any]]):
 
     def _observe(self, simulator: Simulator) -> Observation:
         sensors = simulator.sensors
+        share_left = sensors.residual_mah() / np.maximum(self.scenario.battery_mah, EPS)
         return {
-            "residual": (sensors.residual_mah() / np.maximum(self.scenario.battery_mah, EPS)).astype(np.float32),
+            "residual": share_left.astype(np.float32),
             "awake": sensors.awake().astype(np.int8),
             "alive": sensors.alive.astype(np.int8),
             "period": np.array([self._period], dtype=np.float32),
