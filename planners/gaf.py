@@ -10,10 +10,19 @@ import wsnsim
 
 SHORTEST_HALVED_S = 60.0
 """A node with less life than this leads until it dies, or its terms would shrink for ever."""
+LONGEST_LIFE_S = 1e9
+"""A node that draws nothing still needs a term."""
 SHORTEST_SLEEP_S = 1.0
+"""A loser sleeps at least this long, so that it does not ask again at once."""
+TIMER_ERROR_S = 1e-6
+"""A timer for the end of a term may fire this much early, by rounding."""
+ANNOUNCE = "announce"
+"""What a node hears when its own timer fires."""
 
 
 class Discovery(NamedTuple):
+    """A node's claim to lead its cell."""
+
     cell: tuple[int, int]
     leads: bool
     term_s: float
@@ -29,30 +38,53 @@ def gaf(
 ) -> Generator[Any, wsnsim.Message, None]:
     """Protocol: the nodes of each grid cell elect one leader, and the others sleep for part of its term."""
     side = cell_size or node.radio_radius / math.sqrt(5)
-    cell = (math.floor(node.position[0] / side), math.floor(node.position[1] / side))
+    diagonal = side * math.sqrt(2)
+    x, y = node.position
+    cell = (math.floor(x / side), math.floor(y / side))
 
-    def claim() -> Discovery:
-        life_s = min(node.expected_life, 1e9)  # A node that draws nothing still needs a term.
-        offer_s = life_s / 2 if life_s > SHORTEST_HALVED_S else max(life_s, SHORTEST_SLEEP_S)
-        return Discovery(cell, leads, max(0.0, term_end - node.now) if leads else offer_s)
+    def own_claim(term_end: float | None) -> Discovery:
+        if term_end is None:
+            return Discovery(cell, leads=False, term_s=offered_term_s(node))
+        return Discovery(cell, leads=True, term_s=max(0.0, term_end - node.now))
 
     yield node.sleep(node.rng.uniform(0, discovery_s))
     while True:
-        leads, term_end = False, math.inf
-        node.broadcast(claim(), reach=side * math.sqrt(2))
-        node.set_timer(node.rng.uniform(discovery_s / 10, discovery_s), "announce")
+        # Discovery: the node makes its claim, and leads unless it is outranked before its timer fires.
+        term_end: float | None = None  # Only a leader has one.
+        node.broadcast(own_claim(term_end), reach=diagonal)
+        node.set_timer(node.rng.uniform(discovery_s / 10, discovery_s), ANNOUNCE)
         while True:
             sender, heard = yield node.listen()
-            if heard == "announce":
-                if not leads:  # Nobody has outranked it.
-                    leads, term_end = True, node.now + claim().term_s
+            if heard == ANNOUNCE:
+                if term_end is None:
+                    term_end = node.now + offered_term_s(node)
                     node.start_sensing()
-                elif node.now >= term_end - 1e-6:
+                elif node.now >= term_end - TIMER_ERROR_S:
                     break  # It goes on sensing while it looks for a successor.
-                node.set_timer(min(node.rng.uniform(14 / 15, 1) * beacon_s, term_end - node.now), "announce")
+                next_beacon_s = node.rng.uniform(14 / 15, 1) * beacon_s  # ns-2 waits from 14 to 15 s.
+                node.set_timer(min(next_beacon_s, term_end - node.now), ANNOUNCE)
             elif heard.cell != cell:
                 continue
-            elif (heard.leads, round(heard.term_s), node.id) > (leads, round(claim().term_s), sender):
-                yield node.sleep(max(SHORTEST_SLEEP_S, node.rng.uniform(0.5, 1) * heard.term_s))
+            elif outranks(heard, sender, own_claim(term_end), node.id):
+                sleep_s = node.rng.uniform(0.5, 1) * heard.term_s
+                yield node.sleep(max(SHORTEST_SLEEP_S, sleep_s))
                 break
-            node.broadcast(claim(), reach=side * math.sqrt(2))
+            # This is a leader's beacon, or the answer to a weaker claim.
+            node.broadcast(own_claim(term_end), reach=diagonal)
+
+
+def offered_term_s(node: wsnsim.Node) -> float:
+    """Return for how long the node would lead: half its expected life, or all of it if that is short."""
+    life_s = min(node.expected_life, LONGEST_LIFE_S)
+    if life_s > SHORTEST_HALVED_S:
+        return life_s / 2
+    return max(life_s, SHORTEST_SLEEP_S)
+
+
+def outranks(claim: Discovery, sender: str, rival_claim: Discovery, rival: str) -> bool:
+    """Tell whether the sender ranks above its rival: as a leader, then by a longer term, then by a lower id."""
+    rank = (claim.leads, round(claim.term_s))
+    rival_rank = (rival_claim.leads, round(rival_claim.term_s))
+    if rank == rival_rank:
+        return sender < rival
+    return rank > rival_rank

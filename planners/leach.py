@@ -1,4 +1,8 @@
-"""LEACH (Heinzelman, Chandrakasan and Balakrishnan, 2000)."""
+"""LEACH (Heinzelman, Chandrakasan and Balakrishnan, 2000).
+
+With a share P of heads, an epoch has 1/P rounds, rounded up. In its round r, counted from 0, a sensor that has not yet
+been a head becomes one with the probability P / (1 − P r). So each sensor is a head once in an epoch.
+"""
 
 import logging
 import math
@@ -19,23 +23,30 @@ class Leach:
 
     def __init__(self, *, head_share: HeadShare = 0.05) -> None:
         self.head_share = head_share
-        self.epoch = math.ceil(round(1 / head_share, 9))
+        self.epoch = math.ceil(round(1 / head_share, 9))  # Rounded first, or 1 / (1 / 49) would give 50 rounds.
         self.rounds = 0  # Not the period's number: a re-plan has forgotten the heads, so it must begin an epoch.
 
     def __call__(self, state: wsnsim.PeriodState) -> NDArray[np.intp]:
         if self.rounds == 0:
             self.hop = SingleHop(state.network)
             self._warn_of_unmet_assumptions(state.network)
-        turn = self.rounds % self.epoch
+        heads = self._elect_heads(state)
         self.rounds += 1
-        if turn == 0:
-            self.eligible = self.hop.sink != wsnsim.ASLEEP
-        threshold = self.head_share / (1 - self.head_share * turn)
-        heads = self.eligible & state.usable & (state.rng.random(len(state.usable)) < threshold)
-        self.eligible &= ~heads
-        head = self.hop.nearest(np.flatnonzero(heads))
-        parents = np.where(heads | (head == wsnsim.ASLEEP), self.hop.sink, head)
+
+        nearest_head = self.hop.nearest(np.flatnonzero(heads))
+        sends_to_sink = heads | (nearest_head == wsnsim.ASLEEP)
+        parents = np.where(sends_to_sink, self.hop.sink, nearest_head)
         return np.where(state.usable, parents, wsnsim.ASLEEP)
+
+    def _elect_heads(self, state: wsnsim.PeriodState) -> NDArray[np.bool_]:
+        round_in_epoch = self.rounds % self.epoch
+        if round_in_epoch == 0:
+            self.eligible = self.hop.sink != wsnsim.ASLEEP  # A head needs a link to a sink.
+        threshold = self.head_share / (1 - self.head_share * round_in_epoch)
+        draws = state.rng.random(state.network.sensor_count)
+        heads: NDArray[np.bool_] = self.eligible & state.usable & (draws < threshold)
+        self.eligible &= ~heads
+        return heads
 
     def _warn_of_unmet_assumptions(self, network: wsnsim.Network) -> None:
         self.hop.warn_of_far_sensors("leach", "report only when a head is in their range")

@@ -17,16 +17,27 @@ class MinimumEnergy:
 
     def __call__(self, state: wsnsim.PeriodState) -> NDArray[np.int32]:
         if not np.array_equal(state.usable, self.alive):  # Only a death changes the routes.
-            self.alive, self.parents = state.usable, cheapest_routes(state.network, state.usable)
+            self.alive = state.usable
+            self.parents = cheapest_routes(state.network, self.alive)
         return self.parents
 
 
 def cheapest_routes(network: wsnsim.Network, alive: NDArray[np.bool_]) -> NDArray[np.int32]:
-    """A hop costs what its sender and its receiver draw for one stream. Sinks receive for free."""
-    count, nodes = network.sensor_count, network.node_count
+    """Return each living sensor's parent on its cheapest route to a sink, or ASLEEP if it has no route.
+
+    A hop costs what its sender and its receiver draw for one stream. Sinks receive for free.
+    """
+    sensor_count = network.sensor_count
+    node_count = network.node_count
     links = alive[network.link_sensor]
-    sender, receiver = network.link_sensor[links], network.link_node[links]
-    hop_ma = network.costs.send_ma[links] + network.costs.receive_ma * (receiver < count)
-    outward = csr_array((hop_ma, (receiver, sender)), shape=(nodes, nodes))
-    _, parents, _ = dijkstra(outward, indices=np.arange(count, nodes), min_only=True, return_predecessors=True)
-    return np.where(parents[:count] < 0, wsnsim.ASLEEP, parents[:count])
+    sender = network.link_sensor[links]
+    receiver = network.link_node[links]
+    receiving_ma = np.where(receiver < sensor_count, network.costs.receive_ma, 0.0)
+    hop_ma = network.costs.send_ma[links] + receiving_ma
+
+    # The search goes outward from the sinks, so the node before a sensor is its parent.
+    outward = csr_array((hop_ma, (receiver, sender)), shape=(node_count, node_count))
+    sinks = np.arange(sensor_count, node_count)
+    _, predecessors, _ = dijkstra(outward, indices=sinks, min_only=True, return_predecessors=True)
+    parents = predecessors[:sensor_count]
+    return np.where(parents < 0, wsnsim.ASLEEP, parents)

@@ -17,10 +17,17 @@ def peas(
     ] = None,
 ) -> NDArray[np.bool_]:
     """Baseline: a sleeper probes, and starts work if no worker is within the probing range."""
-    network, scenario = state.network, state.network.scenario
+    network = state.network
+    scenario = network.scenario
     working = state.awake & state.usable  # A worker never goes back to sleep while its battery lasts.
-    for sleeper in state.rng.permutation(np.flatnonzero(state.usable & ~working)):
+    sleepers = np.flatnonzero(state.usable & ~working)
+    for sleeper in state.rng.permutation(sleepers):
+        # Only neighbours hear a probe, so it never reaches past the radio radius.
+        neighbours = network.neighbours(sleeper)
+        workers = neighbours[working[neighbours]]
+        offsets = scenario.sensor_xy[workers] - scenario.sensor_xy[sleeper]
+        distances = np.hypot(offsets[:, 0], offsets[:, 1])
         reach = scenario.sensing_radius[sleeper] if probing_range is None else probing_range
-        workers = (heard := network.neighbours(sleeper))[working[heard]]
-        working[sleeper] = not np.any(np.hypot(*(scenario.sensor_xy[workers] - scenario.sensor_xy[sleeper]).T) <= reach)
+        if not np.any(distances <= reach):
+            working[sleeper] = True
     return working

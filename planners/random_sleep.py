@@ -15,4 +15,5 @@ def random_sleep(
     wake_probability: Annotated[float, Field(ge=0, le=1, description="Chance that a sensor is on in a period.")] = 0.5,
 ) -> NDArray[np.bool_]:
     """Baseline: each sensor is on with a fixed probability, whatever the others do."""
-    return state.usable & (state.rng.random(len(state.usable)) < wake_probability)
+    draws = state.rng.random(state.network.sensor_count)
+    return state.usable & (draws < wake_probability)

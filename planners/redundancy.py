@@ -16,11 +16,14 @@ def redundancy(
 ) -> NDArray[np.bool_]:
     """Baseline: a sensor goes off duty if those still on cover all that it senses."""
     network = state.network
-    on_duty = state.usable & network.without(~state.usable).reachable
-    watchers, needed = network.watchers(on_duty), np.maximum(network.point_degree, degree)
+    has_route = network.without(~state.usable).reachable
+    on_duty = state.usable & has_route
+    watchers = network.watchers(on_duty)
+    needed = np.maximum(network.point_degree, degree)
     # Random back-offs make sensors decide one at a time, so that two cannot each rely on the other.
     for sensor in state.rng.permutation(np.flatnonzero(on_duty)):
-        if np.all(watchers[points := network.points_of(sensor)] > needed[points]):
+        points = network.points_of(sensor)
+        if np.all(watchers[points] > needed[points]):
             on_duty[sensor] = False
             watchers[points] -= 1
     return on_duty
