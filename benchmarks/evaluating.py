@@ -14,13 +14,14 @@ import wsnsim
 from wsnsim.gym import DensityControl
 
 TARGET_MS = 0.3
-"""For a period."""
+"""What evaluating one period should take at most."""
 CANDIDATES = 100
+EPISODES = 20
 REPEATS = 5
 
 
 def milliseconds(action: Callable[[Any], object], candidates: Sequence[Any]) -> float:
-    """For each candidate, in the quickest of a few passes over them all."""
+    """Return the CPU time for one candidate, as the mean of the quickest of a few passes over them all."""
     passes = []
     for _ in range(REPEATS):
         started = time.process_time()
@@ -46,8 +47,10 @@ def main() -> None:
     header(["Input", "ms a period", f"Within {TARGET_MS} ms"])
     for name, candidates in cases.items():
         periods = wsnsim.evaluate(scenario, candidates[0]).plan.periods
-        each = milliseconds(lambda candidate: wsnsim.evaluate(scenario, candidate), candidates) / periods
-        row(name, f"{each:.2f}", "yes" if each <= TARGET_MS else "no")
+        candidate_ms = milliseconds(lambda candidate: wsnsim.evaluate(scenario, candidate), candidates)
+        period_ms = candidate_ms / periods
+        row(name, f"{period_ms:.2f}", "yes" if period_ms <= TARGET_MS else "no")
+
     environment = DensityControl(scenario)
 
     def episode(actions: Any) -> None:
@@ -55,7 +58,8 @@ def main() -> None:
         for action in actions:
             environment.step(action)
 
-    row("Environment step, half awake", f"{milliseconds(episode, list(draws[:20] < 0.5)) / scenario.periods:.2f}", "")
+    episode_ms = milliseconds(episode, list(draws[:EPISODES] < 0.5))
+    row("Environment step, half awake", f"{episode_ms / scenario.periods:.2f}", "")
 
 
 if __name__ == "__main__":

@@ -12,17 +12,22 @@ import tempfile
 from markdown_table import header, row
 
 
-def setup_seconds(planner: str, cache: str) -> str:
-    words = [sys.executable, "-m", "wsnsim", "plan", "40x4", "--planner", planner, "--json", "--out", f"{cache}/p.json"]
-    done = subprocess.run(words, env=os.environ | {"NUMBA_CACHE_DIR": cache}, capture_output=True, check=True)
-    return f"{json.loads(done.stdout)['setup_seconds']:.1f}"
+def setup_seconds(planner: str, cache: str) -> float:
+    """Plan in a new process with this folder as the kernel cache, and return its time for compiling or loading."""
+    command = [sys.executable, "-m", "wsnsim", "plan", "40x4"]
+    options = ["--planner", planner, "--json", "--out", f"{cache}/p.json"]
+    environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+    done = subprocess.run(command + options, env=environment, capture_output=True, check=True)
+    return float(json.loads(done.stdout)["setup_seconds"])
 
 
 def main() -> None:
     header(["Planner", "First run (s)", "Later runs (s)"])
     for planner in ("colgen", "ea", "grasp-r", "greedy"):
         with tempfile.TemporaryDirectory() as cache:
-            row(planner, setup_seconds(planner, cache), setup_seconds(planner, cache))
+            first = setup_seconds(planner, cache)
+            later = setup_seconds(planner, cache)
+        row(planner, f"{first:.1f}", f"{later:.1f}")
 
 
 if __name__ == "__main__":

@@ -19,15 +19,18 @@ REACTIONS = {"keep": "Keep the plan", "repair": "Repair routes", "replan": "Re-p
 PICTURE = Path(__file__).parent.parent / "docs" / "images" / "replanning.png"
 
 
-def row(name: str, trials: Trials, planned: int, kept: float) -> tuple[str, ...]:
+def table_row(name: str, trials: Trials, planned: int, with_plan_kept: float) -> tuple[str, ...]:
+    """Return one reaction's cells. The loss is the planned lifetime less the mean lifetime with the plan kept."""
     mean, _, high = mean_band(trials.lifetimes.astype(float))
+    percent_won_back = 100 * (mean - with_plan_kept) / (planned - with_plan_kept)
     on_target = np.mean(trials.run_table()["periods_on_target"])
-    return name, f"{mean:.1f} ± {high - mean:.1f}", f"{100 * (mean - kept) / (planned - kept):.0f}", f"{on_target:.1f}"
+    return name, f"{mean:.1f} ± {high - mean:.1f}", f"{percent_won_back:.0f}", f"{on_target:.1f}"
 
 
 def draw(runs: dict[str, Trials], planned: int) -> None:
     figure = style.new_figure(9, 3.4)
-    survival, coverage = figure.add_subplot(1, 2, 1), figure.add_subplot(1, 2, 2)
+    survival = figure.add_subplot(1, 2, 1)
+    coverage = figure.add_subplot(1, 2, 2)
     for name, trials in runs.items():
         trials.plot("survival", survival, name)
         trials.plot("coverage", coverage, name)
@@ -39,7 +42,8 @@ def draw(runs: dict[str, Trials], planned: int) -> None:
 
 
 def main(seeds: int) -> None:
-    scenario, failures = wsnsim.load_scenario("default"), wsnsim.Failures(share=0.1)
+    scenario = wsnsim.load_scenario("default")
+    failures = wsnsim.Failures(share=0.1)
     solution = wsnsim.plan(scenario, PLANNER, objective="lifetime")
     planned = solution.lifetime_periods
     runs = {
@@ -47,8 +51,10 @@ def main(seeds: int) -> None:
         for react, name in REACTIONS.items()
     }
     draw(runs, planned)
-    kept = float(runs[REACTIONS["keep"]].lifetimes.mean())
-    rows = [("No failures", planned, "", planned), *(row(name, trials, planned, kept) for name, trials in runs.items())]
+    with_plan_kept = float(runs[REACTIONS["keep"]].lifetimes.mean())
+    rows: list[tuple[object, ...]] = [("No failures", planned, "", planned)]
+    for name, trials in runs.items():
+        rows.append(table_row(name, trials, planned, with_plan_kept))
     print_table(("Reaction", "Lifetime (periods)", "Loss won back (%)", "Periods on target"), rows)
 
 

@@ -10,9 +10,12 @@ from pathlib import Path
 
 import numpy as np
 from markdown_table import header, row
-from planner_support import OUTSIDE, verified_plan
+from planner_support import OUTSIDE, ROOT, verified_plan
 
 import wsnsim
+
+SECONDS_PER_SENSOR = 0.012
+"""The time limit of `colgen`: 12 s for 1,000 sensors."""
 
 
 def measure(path: Path, planner: str, time_limit: float | None) -> tuple[object, ...]:
@@ -22,14 +25,18 @@ def measure(path: Path, planner: str, time_limit: float | None) -> tuple[object,
 
 
 def instance(width: int, height: int) -> Path:
-    """A sensor per m² and a sink per 100 m². Without the folder `shared`, the layout is drawn by that recipe."""
+    """Return the scenario file of a field with a sensor per m² and a sink per 100 m².
+
+    Without the folder `shared`, the layout is drawn by that recipe.
+    """
     count = width * height
-    if (stored := OUTSIDE / "benchmarks" / "scale" / f"{count}.toml").is_file():
+    stored = OUTSIDE / "benchmarks" / "scale" / f"{count}.toml"
+    if stored.is_file():
         return stored
-    path = Path(__file__).parents[1] / "build" / "scale" / stored.name
+    path = ROOT / "build" / "scale" / stored.name
     path.parent.mkdir(parents=True, exist_ok=True)
     positions = np.random.default_rng(1).uniform(0, (width, height), (count, 2))
-    np.savetxt(path.with_suffix(".csv"), positions, "%.3f", ",", header="x,y", comments="")
+    np.savetxt(path.with_suffix(".csv"), positions, fmt="%.3f", delimiter=",", header="x,y", comments="")
     sinks = ", ".join(f"{{ x = {x}, y = {y} }}" for y in range(5, height, 10) for x in range(5, width, 10))
     field = f"{{ width = {width}, height = {height} }}"
     path.write_text(f'sinks = [{sinks}]\nfield = {field}\nsensors = {{ file = "{count}.csv" }}\n', encoding="utf-8")
@@ -37,13 +44,14 @@ def instance(width: int, height: int) -> Path:
 
 
 def main() -> None:
-    paths = [*map(Path, sys.argv[1:])] or [instance(50, 20), instance(100, 100)]
+    paths = [Path(argument) for argument in sys.argv[1:]] or [instance(50, 20), instance(100, 100)]
     header(["Sensors", "Planner", "Uncovered", "mAh", "Seconds", "Peak MiB"])
     for path in paths:
         sensors = len(wsnsim.load_scenario(path).sensor_ids)
-        for planner, time_limit in (("greedy", None), ("colgen", 0.012 * sensors)):
+        for planner, time_limit in (("greedy", None), ("colgen", SECONDS_PER_SENSOR * sensors)):
             with ProcessPoolExecutor(1) as fresh:
-                row(f"{sensors:,}", planner, *fresh.submit(measure, path, planner, time_limit).result())
+                figures = fresh.submit(measure, path, planner, time_limit).result()
+            row(f"{sensors:,}", planner, *figures)
 
 
 if __name__ == "__main__":

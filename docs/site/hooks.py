@@ -11,21 +11,38 @@ ROOT = Path(__file__).parents[2]
 REPOSITORY = "repository"
 """The site's folder for linked files that lie outside docs/."""
 LINK = re.compile(r"\]\((?!https?:|#)([^)]+)\)")
+"""The target of a Markdown link to a file."""
+BLOCK_FORMULA = re.compile(r"(?ms)^```math\n(.*?)^```$")
+INLINE_FORMULA = re.compile(r"\$`(.+?)`\$")
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:
-    """The README becomes the first page. Linked files of the repository are copied, so that their links are checked."""
-    readme = LINK.sub(r"](../\1)", (ROOT / "README.md").read_text(encoding="utf-8")).replace("](../docs/", "](")
-    files.append(File.generated(config, "index.md", content=readme))
-    targets = {target for page in files.documentation_pages() for target in LINK.findall(page.content_string)}
-    for path in sorted(target.removeprefix("../") for target in targets if target.startswith("../")):
+    """Make the README the first page, and copy linked files of the repository, so that their links are checked."""
+    files.append(File.generated(config, "index.md", content=_readme_as_page()))
+    for path in _linked_outside_docs(files):
         if path != "README.md" and (ROOT / path).is_file():
             files.append(File.generated(config, f"{REPOSITORY}/{path}", abs_src_path=str(ROOT / path)))
     return files
 
 
 def on_page_markdown(markdown: str, **_: object) -> str:
-    """Formulas become MathML, which a browser draws with no script and no connection."""
-    markdown = markdown.replace("](../README.md", "](index.md").replace("](../", f"]({REPOSITORY}/")
-    markdown = re.sub(r"(?ms)^```math\n(.*?)^```$", lambda block: convert(block[1], display="block"), markdown)
-    return re.sub(r"\$`(.+?)`\$", lambda formula: convert(formula[1]), markdown)
+    """Point links at the site's copies, and turn formulas into MathML, which needs no script and no connection."""
+    markdown = markdown.replace("](../README.md", "](index.md")
+    markdown = markdown.replace("](../", f"]({REPOSITORY}/")
+    markdown = BLOCK_FORMULA.sub(lambda formula: convert(formula[1], display="block"), markdown)
+    return INLINE_FORMULA.sub(lambda formula: convert(formula[1]), markdown)
+
+
+def _readme_as_page() -> str:
+    """Return the README with its links as a page in docs/ would write them."""
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    from_docs = LINK.sub(r"](../\1)", readme)
+    return from_docs.replace("](../docs/", "](")
+
+
+def _linked_outside_docs(files: Files) -> list[str]:
+    """Return the paths, from the root of the repository, that the pages link to outside docs/."""
+    targets = set()
+    for page in files.documentation_pages():
+        targets.update(LINK.findall(page.content_string))
+    return sorted(target.removeprefix("../") for target in targets if target.startswith("../"))
