@@ -123,8 +123,9 @@ class Forwarding:
         return {source: float(phases[source]) for source in self._routes.parent}
 
     def _in_flight(self) -> int:
-        payloads = (frame.payload for mac in self._macs.values() for frame in mac.queue)
-        return sum(len(payload) for payload in payloads if isinstance(payload, list))
+        """The number of packets that are still in a queue."""
+        queued = (frame for mac in self._macs.values() for frame in mac.queue)
+        return sum(len(frame.payload) for frame in queued if not frame.is_message)
 
     def _make_packets(self, period: int) -> Generator[Event, None, None]:
         """Every source sends once a round, at a phase that is drawn anew each period."""

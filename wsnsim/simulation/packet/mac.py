@@ -41,6 +41,8 @@ class Frame(Generic[Payload]):
     destination: int = BROADCAST
     level: int = FULL_POWER
     """The transmit level, as an index into the radio's."""
+    is_message: bool = False
+    """Whether it carries a protocol's message. If not, it carries data: the sensors' readings."""
 
 
 class Radios(Protocol):

@@ -10,13 +10,18 @@ from wsnsim.simulation.trace import NOBODY, Trace, shown
 
 
 class TracedUser:
+    """Stands between the MACs and their user, and notes each call that it passes on."""
+
     def __init__(self, user: MacUser[Any], env: Environment, trace: Trace) -> None:
-        self._user, self._env, self._trace = user, env, trace
+        self._user = user
+        self._env = env
+        self._trace = trace
 
     def before_attempt(self, sender: int, frame: Frame[Any]) -> bool:
-        if goes := self._user.before_attempt(sender, frame):
+        is_sent = self._user.before_attempt(sender, frame)
+        if is_sent:
             self._note("send", sender, frame.destination, frame)
-        return goes
+        return is_sent
 
     def accepts(self, receiver: int, sender: int) -> bool:
         return self._user.accepts(receiver, sender)
@@ -37,9 +42,14 @@ class TracedUser:
         self._user.on_drop(sender, frame, cause)
 
     def _note(self, event: str, node: int, peer: int, frame: Frame[Any], cause: str = "") -> None:
-        """Readings travel as a list of packets, and anything else is a protocol's message."""
-        if isinstance(frame.payload, list):
-            kind, detail = "data", cause or "from " + self._trace.listed(packet[0] for packet in frame.payload)
-        else:
-            kind, detail = "control", cause or shown(frame.payload.payload)
+        """Write one row. Its detail is the cause of a drop, or else what the frame carries."""
+        kind = "control" if frame.is_message else "data"
+        detail = cause or self._contents(frame)
         self._trace.note(self._env.now, event, node, peer, kind, detail)
+
+    def _contents(self, frame: Frame[Any]) -> str:
+        if frame.is_message:
+            message = frame.payload
+            return shown(message.payload)
+        sources = (source for source, *_ in frame.payload)
+        return "from " + self._trace.listed(sources)

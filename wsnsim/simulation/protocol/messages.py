@@ -23,25 +23,25 @@ class MessageLayer:
         self._readings, self._receivers = readings, receivers
 
     def before_attempt(self, sender: int, frame: Frame[Any]) -> bool:
-        return type(frame.payload) is Message or self._readings.before_attempt(sender, frame)
+        return frame.is_message or self._readings.before_attempt(sender, frame)
 
     def accepts(self, receiver: int, sender: int) -> bool:
         return True
 
     def on_receive(self, receiver: int, sender: int, frame: Frame[Any], now: float, ready_at: float) -> None:
-        if type(frame.payload) is not Message:
+        if not frame.is_message:
             self._readings.on_receive(receiver, sender, frame, now, ready_at)
         elif receiver < len(self._receivers):  # A sink runs no protocol.
             self._receivers[receiver](frame.payload)
 
     def on_duplicate(self, receiver: int, frame: Frame[Any]) -> None:
-        if type(frame.payload) is not Message:
+        if not frame.is_message:
             self._readings.on_duplicate(receiver, frame)
 
     def on_retry(self, sender: int, frame: Frame[Any]) -> None:
-        if type(frame.payload) is not Message:
+        if not frame.is_message:
             self._readings.on_retry(sender, frame)
 
     def on_drop(self, sender: int, frame: Frame[Any], cause: DropCause) -> None:
-        if type(frame.payload) is not Message:
+        if not frame.is_message:
             self._readings.on_drop(sender, frame, cause)

@@ -143,7 +143,8 @@ class Node:
     def _transmit(self, payload: Any, size_bytes: int, to: int, level: int) -> None:
         if not (isinstance(size_bytes, int | Integral) and LEAST_BYTES <= size_bytes <= MOST_BYTES):
             raise ValueError(f"size_bytes is {size_bytes!r}. Give a whole number from {LEAST_BYTES} to {MOST_BYTES}.")
-        self._process.transmit(Frame(Message(self.id, payload), int(size_bytes), to, level))
+        message = Message(self.id, payload)
+        self._process.transmit(Frame(message, int(size_bytes), to, level, is_message=True))
 
 
 def _amount(name: str, value: float) -> float:

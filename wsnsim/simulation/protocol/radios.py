@@ -33,7 +33,7 @@ class ProtocolRadios:
         mote, ledger, to = self._motes[node], self._ledger, frame.destination
         if not mote.awake:
             return False
-        if isinstance(frame.payload, list):
+        if not frame.is_message:
             paid = mote.spend(self._links.between(node, to).attempt_ma * self._hours_per_packet)
             ledger.data_frames += mote.alive
         else:
@@ -50,7 +50,7 @@ class ProtocolRadios:
         mote, ledger = self._motes[node], self._ledger
         if not mote.awake:
             return False
-        if isinstance(frame.payload, list):
+        if not frame.is_message:
             paid = mote.spend(self._readings_in_mah)
         else:
             paid = mote.spend(self._message_in_mah(frame.size_bytes))
