@@ -7,11 +7,13 @@ import pytest
 from simpy import Environment
 
 import wsnsim
+from wsnsim.simulation.nodes.currents import Consumption
 from wsnsim.simulation.nodes.links import links_of
 from wsnsim.simulation.packet.channel import Channel
 from wsnsim.simulation.packet.duty_cycle import DutyCycle
 from wsnsim.simulation.packet.low_power_mac import LowPowerMac
 from wsnsim.simulation.packet.mac import Frame
+from wsnsim.simulation.packet.radios import BatteryRadios
 
 MS = 1 / 3.6e6
 COPY_MA_MS = (17.4 + 12) * 1.792 + 30.8 * 0.864
@@ -94,17 +96,17 @@ def test_an_overloaded_relay_loses_packets_and_all_are_accounted_for():
 
 def test_a_broadcast_reaches_each_neighbour_once_within_an_interval():
     scenario, env, rng = site([[50, 0], [60, 0], [70, 0], [400, 0]]), Environment(), np.random.default_rng(1)
-    drawn, heard = SimpleNamespace(transmission_mah=0, reception_mah=0), []
-    awake = SimpleNamespace(awake=True, spend=lambda mah: mah)
-    sensors = SimpleNamespace(started=dict.fromkeys(range(4), awake), alive=range(4))
-    cycle = DutyCycle(scenario.energy, scenario.radio, sensors, SimpleNamespace(drawn=drawn))
+    used, heard = Consumption(), []
+    awake = SimpleNamespace(awake=True, battery=SimpleNamespace(draw=lambda mah: mah))
+    radios = BatteryRadios(scenario, dict.fromkeys(range(4), awake), used)
+    cycle = DutyCycle(scenario.energy, scenario.radio, radios)
     cycle.draw_clocks(5, rng)
     user = SimpleNamespace(before_attempt=lambda *_: True, accepts=lambda *_: True)
     user.on_receive = lambda receiver, *_: heard.append(receiver)
-    channel, radios = Channel(scenario.radio, links_of(scenario).probe, 5, rng), SimpleNamespace(is_on=lambda _: True)
+    channel = Channel(scenario.radio, links_of(scenario).probe, 5, rng)
     mac = LowPowerMac(0, env, channel, radios, user, random.Random(1).getrandbits, cycle)
     mac.send(Frame(None, 50))
     env.run()
     assert (sorted(heard), len(mac.queue)) == ([1, 2, 4], 0)
-    assert drawn.transmission_mah == pytest.approx((49 * COPY_MA_MS + 30.8) * MS)
+    assert used.transmission_mah == pytest.approx((49 * COPY_MA_MS + 30.8) * MS)
     assert 125 * MS < env.now < 135 * MS

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from functools import cache
 
 from wsnsim.model.arrays import BoolArray
-from wsnsim.simulation.nodes.batteries import Batteries
+from wsnsim.simulation.nodes.battery import Batteries
 from wsnsim.simulation.nodes.currents import Currents
 from wsnsim.simulation.nodes.links import Links
 from wsnsim.simulation.nodes.routes import Routes

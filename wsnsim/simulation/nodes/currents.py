@@ -1,10 +1,13 @@
-"""What a sensor draws. This is the simulator's only copy of the formula; the planners have their own, in `Costs`."""
+"""What sensors draw, by cause. This is the simulator's only copy of the formula; the planners' is in `Costs`."""
 
 from wsnsim.model.energy import Energy, PerLink
 
 
 class Currents:
-    """A stream is the data that one sensor makes. `stream_ma` is the current of sending one over a given link."""
+    """The steady currents of a sensor.
+
+    A stream is the data that one sensor makes. `stream_ma` is the current of sending one over a given link.
+    """
 
     def __init__(self, energy: Energy) -> None:
         self.activation_mah = energy.activation_mah
@@ -18,8 +21,27 @@ class Currents:
 
     def radio_ma(self, stream_ma: PerLink, received: int) -> tuple[float, PerLink]:
         """The currents of receiving and of sending, for a sensor that receives so many streams."""
-        return self.receiving_ma * received, stream_ma if self.aggregation else stream_ma * (received + 1)
+        sent = 1 if self.aggregation else received + 1
+        return self.receiving_ma * received, stream_ma * sent
 
     def active_ma(self, stream_ma: PerLink, received: int) -> PerLink:
+        """The whole current of an active sensor: being awake, receiving and sending."""
         receiving, sending = self.radio_ma(stream_ma, received)
         return self.awake_ma + receiving + sending
+
+
+class Consumption:
+    """What all sensors together have used in the period under way."""
+
+    def __init__(self) -> None:
+        self.open_period()
+
+    def open_period(self, living_hours: float = 0.0) -> None:
+        """Start again from nothing. `living_hours` are those that are booked ahead."""
+        self.living_hours = living_hours
+        self.awake_hours = 0.0
+        self.activation_mah = 0.0
+        self.reception_mah = 0.0
+        self.transmission_mah = 0.0
+        self.control_mah = 0.0
+        """The part of the above that a protocol used for its messages, and for being awake without sensing."""

@@ -14,6 +14,8 @@ import numpy as np
 from wsnsim.model.hardware import Radio
 from wsnsim.model.links.base import LinkProbe
 
+MS_PER_HOUR = 3.6e6
+
 # The physical layer of IEEE 802.15.4 at 2.4 GHz.
 SYMBOL = 16e-6 / 3600
 BIT = SYMBOL / 4

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from functools import cached_property
 
 from wsnsim.model.arrays import FloatArray
+from wsnsim.model.energy import Energy
 from wsnsim.simulation.packet.forwarding import Forwarding, Readings
 from wsnsim.simulation.packet.log import Packet
 
@@ -44,3 +45,8 @@ class MergingForwarding(Forwarding):
         for relay in self._held.keys() - self._routes.parent.keys():
             for packet in self._held.pop(relay):
                 self._log.drop(packet, "sensor_off")
+
+
+def forwarding_class(energy: Energy) -> type[Forwarding]:
+    """The kind of forwarding that an energy model's costs assume."""
+    return MergingForwarding if energy.aggregation else Forwarding

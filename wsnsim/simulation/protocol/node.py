@@ -39,8 +39,8 @@ class Node:
     def __init__(
         self, scenario: Scenario, process: ProtocolProcess, numbers: Mapping[str, int], rng: np.random.Generator
     ) -> None:
-        self._process, self._mote, self._numbers = process, process.mote, numbers
-        self._links, number = links_of(scenario), process.mote.number
+        self._process, self._sensor, self._numbers = process, process.sensor, numbers
+        self._links, number = links_of(scenario), process.sensor.number
         self._reach: list[float] = (scenario.radio.level_range + EPS).tolist()
         x, y = scenario.sensor_xy[number].tolist()
         self._position = (x, y) if scenario.has_node_positions else None
@@ -68,7 +68,7 @@ class Node:
     @property
     def battery_mah(self) -> float:
         """The charge that it has left, in mAh."""
-        return self._mote.charge_mah
+        return self._sensor.battery.charge_mah
 
     @property
     def expected_life(self) -> float:
@@ -78,7 +78,7 @@ class Node:
     @property
     def is_sensing(self) -> bool:
         """Whether it works: senses, reports and relays."""
-        return self._mote.sensing
+        return self._sensor.sensing
 
     def sleep(self, seconds: float = math.inf) -> Pause:
         """Stop sensing, and switch the radio off once its frames have left. Timers and unread messages are lost."""
@@ -120,18 +120,18 @@ class Node:
         if to == self.id or to not in self._numbers:
             raise ValueError(f"{to!r} is not the id of another node. Send to an id such as message.sender.")
         receiver = self._numbers[to]
-        self._transmit(payload, size_bytes, receiver, self._links.between(self._mote.number, receiver).level)
+        self._transmit(payload, size_bytes, receiver, self._links.between(self._sensor.number, receiver).level)
 
     def start_sensing(self) -> None:
         """Start work, with the radio on, and pay the activation charge. Nothing happens if it works already."""
         self._process.count_step()
-        self._mote.set_awake(True)
-        self._mote.set_sensing(True)
+        self._sensor.set_awake(True)
+        self._sensor.set_sensing(True)
 
     def stop_sensing(self) -> None:
         """Stop work. The radio stays on."""
         self._process.count_step()
-        self._mote.set_sensing(False)
+        self._sensor.set_sensing(False)
 
     def _pause(self, kind: Literal["sleep", "listen", "wait"], seconds: float) -> Pause:
         process = self._process

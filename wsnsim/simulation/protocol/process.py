@@ -14,7 +14,7 @@ from wsnsim.planning.plugins.plugin import describe_failure, place_of
 from wsnsim.simulation.packet.mac import Frame, Mac
 from wsnsim.simulation.protocol import watchdog
 from wsnsim.simulation.protocol.messages import Message
-from wsnsim.simulation.protocol.power import Mote
+from wsnsim.simulation.protocol.sensor import ProtocolSensor
 
 INBOX_LENGTH = 64
 """Frames that arrive at a full inbox are lost. A protocol that never reads it must not fill the memory."""
@@ -39,9 +39,9 @@ class ProtocolProcess:
     """SimPy's events resume the generator by callbacks. A message then needs no event of its own."""
 
     def __init__(
-        self, name: str, sensor_id: str, env: Environment, mote: Mote, mac: Mac[Any], dog: watchdog.Watchdog
+        self, name: str, sensor_id: str, env: Environment, sensor: ProtocolSensor, mac: Mac[Any], dog: watchdog.Watchdog
     ) -> None:
-        self.sensor_id, self.env, self.mote = sensor_id, env, mote
+        self.sensor_id, self.env, self.sensor = sensor_id, env, sensor
         self.unyielded: Pause | None = None
         """A pause that the protocol has asked for and not yet yielded."""
         self._name, self._mac, self._dog = name, mac, dog
@@ -70,7 +70,7 @@ class ProtocolProcess:
 
     def transmit(self, frame: Frame[Message]) -> None:
         self.count_step()
-        self.mote.set_awake(True)
+        self.sensor.set_awake(True)
         self._mac.send(frame)
 
     def set_timer(self, hours: float, message: Message) -> None:
@@ -94,10 +94,10 @@ class ProtocolProcess:
 
     def _resume(self, answer: Message | None) -> None:
         self._listening, self._alarm = False, None
-        while self.mote.alive and (pause := self._take_turn(answer)) is not None:
+        while self.sensor.alive and (pause := self._take_turn(answer)) is not None:
             if pause.kind == "listen":
-                if not self.mote.awake:
-                    self.mote.set_awake(True)
+                if not self.sensor.awake:
+                    self.sensor.set_awake(True)
                 if self._inbox:
                     answer = self._inbox.popleft()
                     continue
@@ -106,7 +106,7 @@ class ProtocolProcess:
                 self._set_alarm(pause.hours)
             if pause.kind == "sleep":
                 self._sleeps += 1
-                self.mote.set_sensing(False)
+                self.sensor.set_sensing(False)
                 self._switch_off(self._alarm)
             return
 
@@ -153,10 +153,10 @@ class ProtocolProcess:
         """The frames that are still queued go out first, unless the sleep ends before they have."""
         if alarm is not self._alarm:
             return
-        if self._mac.queue and self.mote.awake:
+        if self._mac.queue and self.sensor.awake:
             Timeout(self.env, _DRAIN_HOURS).callbacks.append(lambda _: self._switch_off(alarm))
         else:
-            self.mote.set_awake(False)
+            self.sensor.set_awake(False)
             self._inbox.clear()
 
     def _fault(self, text: str) -> PlannerError:

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from functools import cache
 
 from wsnsim.simulation.nodes.links import Links
-from wsnsim.simulation.protocol.power import Mote
+from wsnsim.simulation.protocol.sensor import ProtocolSensor
 
 
 class Backbone:
     """The working sensors, and the links among them."""
 
-    def __init__(self, links: Links, motes: Sequence[Mote]) -> None:
-        self._links, self._motes = links, motes
+    def __init__(self, links: Links, sensors: Sequence[ProtocolSensor]) -> None:
+        self._links, self._sensors = links, sensors
         self._neighbours = cache(links.neighbours)
         self.working: dict[int, set[int]] = {}
         """The working neighbours of each working sensor."""
@@ -35,7 +35,7 @@ class Backbone:
         parent, layers = dict(self._sink_of), self._layers()
         streams = dict.fromkeys(self.working, 1)
         for layer, nearer in zip(layers[:0:-1], layers[-2::-1], strict=True):
-            charge = {relay: self._motes[relay].charge_mah for relay in nearer}
+            charge = {relay: self._sensors[relay].battery.charge_mah for relay in nearer}
             for sensor in sorted(layer):
                 own = streams[sensor]
                 _, relay = max([(charge[to] / (streams[to] + own), to) for to in self.working[sensor] & nearer])

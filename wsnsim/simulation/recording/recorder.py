@@ -10,9 +10,9 @@ import numpy as np
 from wsnsim.model.arrays import BoolArray, FloatArray, IntArray
 from wsnsim.model.plan import ASLEEP, Plan
 from wsnsim.model.scenario import Scenario
-from wsnsim.simulation.nodes.batteries import Batteries
+from wsnsim.simulation.nodes.battery import Batteries
 from wsnsim.simulation.nodes.coverage import coverage_of
-from wsnsim.simulation.nodes.currents import Currents
+from wsnsim.simulation.nodes.currents import Consumption, Currents
 from wsnsim.simulation.nodes.routes import Routes
 from wsnsim.simulation.packet.statistics import PacketStatistics
 from wsnsim.simulation.recording.spent import spent_hours
@@ -52,13 +52,12 @@ class Recorder:
         if active:
             self._stopped.append(self._periods * self._sensor_count + sensor)
 
-    def close_period(self, batteries: Batteries) -> None:
+    def close_period(self, batteries: Batteries, used: Consumption) -> None:
         self._periods += 1
         self._residual += batteries.balance
-        drawn = batteries.drawn
-        asleep_hours = drawn.living_hours - drawn.awake_hours
+        asleep_hours = used.living_hours - used.awake_hours
         self._consumption.fromlist(
-            [drawn.activation_mah, drawn.awake_hours, drawn.reception_mah, drawn.transmission_mah, asleep_hours]
+            [used.activation_mah, used.awake_hours, used.reception_mah, used.transmission_mah, asleep_hours]
         )
 
     def last_routed(self) -> BoolArray:
