@@ -118,7 +118,7 @@ def test_charge_and_packets_are_all_accounted_for(base, engine, react):
         drawn = -np.diff(result.residual_mah, axis=0)
         assert drawn.min() > -1e-9
         assert drawn.sum(axis=1) == pytest.approx(sum(result.charge_mah.values()), abs=1e-6), seed
-        assert (result.connected <= result.covered).all()
+        assert (result.connected <= result.sensed).all()
         if packets := result.packets:
             ended = packets.delivered.sum() + sum(packets.dropped.values()).sum()
             assert packets.sent.sum() == ended + packets.in_flight, seed

@@ -31,10 +31,15 @@ def test_two_periods_of_the_worked_example(tmp_path):
 def test_a_relay_dies_at_the_exact_instant_and_its_subtree_keeps_paying(tmp_path):
     result = simulate(chain(tmp_path), [BOTH] * 7)
     assert result.first_death_hours == result.half_dead_hours == pytest.approx(390 / 57.4, rel=1e-12)
-    assert (result.lifetime_periods, result.connected[-1], result.covered[-1]) == (6, 0, 6)
+    assert (result.lifetime_periods, result.connected[-1], result.sensed[-1]) == (6, 0, 6)
     assert result.residual_mah[-1] == pytest.approx([0, 390 - 7 * 36.25])
     assert result.cut_off[-1].tolist() == [False, True]
     assert result.violations == ("period 7: sensor 'a' ran dry at 6.794 h while active",)
+
+
+def test_covered_is_the_older_name_of_sensed(tmp_path):
+    result = simulate(chain(tmp_path), [{"b": "a"}])
+    assert (result.sensed.tolist(), result.covered.tolist(), result.connected.tolist()) == ([6], [6], [0])
 
 
 def test_relays_above_a_death_carry_less_and_those_below_carry_on(tmp_path):
@@ -98,7 +103,7 @@ def test_a_broken_route_is_one_violation_with_results(tmp_path, engine, routes, 
     [violation] = result.violations
     assert violation.startswith("period 2: ") and words in violation and "in 2 periods" in violation
     assert result.connected.tolist() == [6, 0, 0]
-    assert result.covered.all() and result.charge_mah["maintenance"][-1] == 30 * len(routes)
+    assert result.sensed.all() and result.charge_mah["maintenance"][-1] == 30 * len(routes)
 
 
 @pytest.mark.parametrize(

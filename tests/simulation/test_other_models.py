@@ -50,7 +50,7 @@ def test_degrees_and_weights(tmp_path):
     scenario = replace(chain(tmp_path), demand_degree=np.array([1, 1, 2, 2, 3, 2]), demand_weight=np.arange(1, 7))
     result = run(scenario, [CHAIN, {"a": "sink1"}, {"b": "a"}])
     assert result.connected.tolist() == [10, 3, 0]
-    assert result.covered.tolist() == [10, 3, 3]
+    assert result.sensed.tolist() == [10, 3, 3]
     assert (result.uncovered, result.lifetime_periods) == (63 - 13, 1)
 
 

@@ -39,7 +39,7 @@ class Result:
     planned_periods: int
     """The length of the plan, which the run may have gone past."""
     covered: IntArray
-    """Per period, points sensed throughout by enough active sensors, with or without a route. Weights count."""
+    """The older name of `sensed`. The model's coverage is `connected`."""
     connected: IntArray
     """Per period, points sensed by enough sensors whose routes worked throughout: the model's coverage."""
     charge_mah: Mapping[str, FloatArray]
@@ -88,6 +88,11 @@ class Result:
     def periods(self) -> int:
         """The number of periods that were simulated."""
         return len(self.connected)
+
+    @property
+    def sensed(self) -> IntArray:
+        """Per period, points sensed throughout by enough active sensors, with or without a route. Weights count."""
+        return self.covered
 
     @property
     def uncovered(self) -> int:
@@ -179,7 +184,7 @@ class Result:
         columns = {
             "period": number,
             "end_hours": end_hours,
-            "covered_points": self.covered,  # The older name of sensed_points.
+            "covered_points": self.sensed,  # The older name of sensed_points.
             "connected_points": self.connected,
             "uncovered_points": scenario.total_points - self.connected,
             "coverage_percent": 100 * self.connected / scenario.total_points,
@@ -193,7 +198,7 @@ class Result:
         }
         columns |= self.packets.period_columns() if self.packets else {}
         # Last, so that programs which read columns by position keep working.
-        columns |= {"sensed_points": self.covered, "usable_sensors": usable_sensors(self)[1:]}
+        columns |= {"sensed_points": self.sensed, "usable_sensors": usable_sensors(self)[1:]}
         columns |= self.protocol.period_columns() if self.protocol else {}
         return as_lists(columns | joule_columns(columns, scenario.energy, "energy_mah"))
 

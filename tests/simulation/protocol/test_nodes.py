@@ -142,7 +142,7 @@ def test_no_relay_is_woken(tmp_path):
             yield from always(node)
 
     result = wsnsim.run(chain(tmp_path, periods=1), only_b).result
-    assert (result.covered[0], result.connected[0], result.residual_mah[1, 0]) == (6, 0, 400)
+    assert (result.sensed[0], result.connected[0], result.residual_mah[1, 0]) == (6, 0, 400)
 
 
 @pytest.mark.parametrize(("late_s", "lifetime"), [(180, 1), (181, 0)])
