@@ -7,7 +7,6 @@ import os
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from itertools import count
 from pathlib import Path
 
 from wsnsim.errors import InputError
@@ -15,13 +14,13 @@ from wsnsim.io.atomic import write_text
 from wsnsim.report.text.tables import Columns, write_csv
 
 LEDGER = ".wsnsim.json"
-"""Names the files that wsnsim wrote, with a digest of each, which tells them from a user's."""
+"""The file that lists what wsnsim wrote, with a digest of each file. It tells results from a user's own files."""
 FORMAT = 1
 
 
 def check_writable(file: Path, inputs: Iterable[Path] = ()) -> None:
     """Refuse a file that could not be written, or that is one of the inputs. Nothing is left behind."""
-    if any(same_file(file, source) for source in inputs):
+    if _is_among(file, inputs):
         raise InputError(f"{file}: this is an input, and the results would overwrite it. Choose another --out.")
     try:
         if file.exists() and not file.is_file():
@@ -42,16 +41,25 @@ def same_file(first: Path, second: Path) -> bool:
         return False
 
 
+def _is_among(file: Path, others: Iterable[Path]) -> bool:
+    return any(same_file(file, other) for other in others)
+
+
 class ResultFolder:
-    """Checks on creation that `names` can be written. The first write clears an earlier run's files, `inputs` apart."""
+    """A folder for the files in `names`. Making one checks that they can be written, and changes nothing.
+
+    The first write clears the files of an earlier run, except for those that are now `inputs`.
+    """
 
     def __init__(self, path: str | os.PathLike[str], names: Iterable[str], inputs: Iterable[Path] = ()) -> None:
-        self.path, self.names, self._inputs = Path(path), tuple(names), tuple(inputs)
+        self.path = Path(path)
+        self.names = tuple(names)
         self.written: list[str] = []
+        self._inputs = tuple(inputs)
+        self._digests: dict[str, str] | None = None  # None until the first write.
         for name in (*self.names, LEDGER):
             check_writable(self.path / name, self._inputs)
-        self._read_ledger()
-        self._digests: dict[str, str] | None = None
+        self._read_ledger()  # This refuses a folder that a newer wsnsim wrote.
 
     @contextmanager
     def writing(self, name: str) -> Iterator[Path]:
@@ -63,7 +71,8 @@ class ResultFolder:
         yield file
         self.written.append(name)
         self._digests[name] = _digest(file)
-        write_text(self.path / LEDGER, json.dumps({"format": FORMAT, "files": self._digests}, indent=1) + "\n")
+        ledger = {"format": FORMAT, "files": self._digests}
+        write_text(self.path / LEDGER, json.dumps(ledger, indent=1) + "\n")
 
     def write_json(self, name: str, document: object) -> None:
         with self.writing(name) as path:
@@ -74,11 +83,11 @@ class ResultFolder:
             write_csv(path, columns)
 
     def _clear(self) -> dict[str, str]:
-        """Delete earlier results that are as wsnsim left them, and return the digests of those that must stay."""
+        """Delete earlier results, or move aside those that were edited. Inputs stay: return their digests."""
         kept = {}
         for name, digest in self._read_ledger().items():
             file = self.path / name
-            if any(same_file(file, source) for source in self._inputs):
+            if _is_among(file, self._inputs):
                 kept[name] = digest
                 continue
             with suppress(OSError):
@@ -89,25 +98,40 @@ class ResultFolder:
         return kept
 
     def _read_ledger(self) -> dict[str, str]:
+        """The recorded digests of the files that are still here, by name. A missing or damaged ledger has none."""
         try:
             ledger = json.loads((self.path / LEDGER).read_bytes())
-            newer, files = ledger["format"] > FORMAT, dict(ledger["files"])
+            is_newer = ledger["format"] > FORMAT
+            recorded = dict(ledger["files"])
         except (OSError, ValueError, KeyError, TypeError, RecursionError):
             return {}
-        if newer:
+        if is_newer:
             raise InputError(f"{self.path}: a newer wsnsim wrote this folder. Upgrade, or choose another --out.")
-        return {file.name: files[file.name] for file in self.path.iterdir() if file.name in files and file.is_file()}
+        # The names come from the folder itself, so that a ledger cannot point to a file outside it.
+        present = [file.name for file in self.path.iterdir() if file.name in recorded and file.is_file()]
+        return {name: recorded[name] for name in present}
 
 
 def _move_aside(file: Path) -> None:
-    if os.path.lexists(file):
-        names = (file.with_name(f"{file.stem}.kept-{number}{file.suffix}") for number in count(1))
-        free = next(name for name in names if not os.path.lexists(name))
-        try:
-            file.rename(free)
-        except OSError as error:
-            raise InputError(f"{file}: cannot move it aside ({error.strerror}). Choose another --out.") from error
-        logging.getLogger("wsnsim").warning("%s is not as a run left it, so it is kept as %s.", file, free.name)
+    """If the file exists, keep it under another name, and say so."""
+    if not os.path.lexists(file):
+        return
+    kept = _free_name(file)
+    try:
+        file.rename(kept)
+    except OSError as error:
+        raise InputError(f"{file}: cannot move it aside ({error.strerror}). Choose another --out.") from error
+    logging.getLogger("wsnsim").warning("%s is not as a run left it, so it is kept as %s.", file, kept.name)
+
+
+def _free_name(file: Path) -> Path:
+    """The first of name.kept-1.csv, name.kept-2.csv and so on that is not taken."""
+    number = 1
+    while True:
+        candidate = file.with_name(f"{file.stem}.kept-{number}{file.suffix}")
+        if not os.path.lexists(candidate):
+            return candidate
+        number += 1
 
 
 def _digest(file: Path) -> str:

@@ -3,7 +3,7 @@
 import csv
 import math
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any
 
@@ -16,40 +16,47 @@ from wsnsim.text import printable, spreadsheet_text
 
 Columns = Mapping[str, Iterable[Any]]
 
+_HTML_CELL = Markup('<{tag} style="text-align: {side}">{text}</{tag}>')
+
 
 def write_csv(path: str | os.PathLike[str], columns: Columns) -> None:
     """Write UTF-8 with a header. None and NaN become empty cells; no text is left to run as a formula."""
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(map(csv_cell, columns))
-        writer.writerows(map(csv_cell, row) for row in _rows(columns))
+        for row in _rows(columns):
+            writer.writerow(map(csv_cell, row))
 
 
 def csv_cell(value: object) -> str:
+    """A value as a CSV file holds it, without the last digits of rounding noise."""
     if _is_missing(value):
         return ""
     if isinstance(value, bool | np.bool_):
         return "true" if value else "false"
     if isinstance(value, float | np.floating):
-        return repr(round(float(value), SMALL_DECIMALS if abs(float(value)) < SMALL else DECIMALS) + 0.0)
-    return str(value) if isinstance(value, int | np.integer) else spreadsheet_text(str(value))
+        number = float(value)
+        decimals = SMALL_DECIMALS if abs(number) < SMALL else DECIMALS
+        return repr(round(number, decimals) + 0.0)  # Adding zero turns -0.0 into 0.0.
+    if isinstance(value, int | np.integer):
+        return str(value)
+    return spreadsheet_text(str(value))
 
 
 def html_table(columns: Columns, *, max_rows: int | None = None, header: bool = True) -> Markup:
     """A `<table>` with all text escaped and numbers set to the right. A last row counts any rows left out."""
     rows = _rows(columns)
     shown = list(islice(rows, max_rows))
-    align = ["right" if any(_is_number(row[k]) for row in shown) else "left" for k in range(len(columns))]
+    left_out = sum(1 for _ in rows)
+    sides = []
+    for column in range(len(columns)):
+        has_numbers = any(_is_number(row[column]) for row in shown)
+        sides.append("right" if has_numbers else "left")
 
-    def line(tag: str, values: Iterable[object]) -> str:
-        cell = Markup('<{0} style="text-align: {1}">{2}</{0}>')
-        cells = (cell.format(tag, side, readable(value)) for side, value in zip(align, values, strict=True))
-        return f"<tr>{''.join(cells)}</tr>"
-
-    body = [line("td", row) for row in shown]
-    if left_out := sum(1 for _ in rows):
+    head = f"<thead>{_html_row('th', columns.keys(), sides)}</thead>" if header else ""
+    body = [_html_row("td", row, sides) for row in shown]
+    if left_out:
         body.append(f'<tr><td colspan="{len(columns)}">and {left_out:,} more</td></tr>')
-    head = f"<thead>{line('th', columns)}</thead>" if header else ""
     return Markup(f"<table>{head}<tbody>{''.join(body)}</tbody></table>")
 
 
@@ -65,12 +72,24 @@ def readable(value: object) -> str:
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if isinstance(value, float | np.floating):
-        return f"{value:,.2f}" if abs(float(value)) >= 1 else f"{value + 0.0:.3g}"
-    return f"{value:,}" if isinstance(value, int | np.integer) else printable(str(value))
+        if abs(float(value)) >= 1:
+            return f"{value:,.2f}"
+        return f"{value + 0.0:.3g}"  # Adding zero turns -0.0 into 0.0.
+    if isinstance(value, int | np.integer):
+        return f"{value:,}"
+    return printable(str(value))
 
 
 def _rows(columns: Columns) -> Iterator[tuple[Any, ...]]:
-    return zip(*(c.tolist() if isinstance(c, np.ndarray) else c for c in columns.values()), strict=True)
+    plain_columns = [column.tolist() if isinstance(column, np.ndarray) else column for column in columns.values()]
+    return zip(*plain_columns, strict=True)
+
+
+def _html_row(tag: str, values: Iterable[object], sides: Sequence[str]) -> str:
+    cells = []
+    for value, side in zip(values, sides, strict=True):
+        cells.append(_HTML_CELL.format(tag=tag, side=side, text=readable(value)))
+    return f"<tr>{''.join(cells)}</tr>"
 
 
 def _is_number(value: object) -> bool:
