@@ -1,6 +1,6 @@
 """The figures of a run in words: the same lines for the terminal, the report and a notebook."""
 
-from typing import Literal
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -14,50 +14,75 @@ from wsnsim.report.text.wording import DEATH_LABELS, counted, lifetime_text, lis
 from wsnsim.simulation.result import Result, death_rounds
 
 Findings = dict[str, str]
+"""The text of each line by its heading, in the order in which they are shown."""
+
+# Longer lists would take more than a few lines of a terminal.
 MOST_VIOLATIONS = 10
-MOST_LIMITING_SENSORS, MOST_LIMITING_POINTS = 60, 4
-"""A few lines of a terminal."""
+MOST_LIMITING_SENSORS = 60
+MOST_LIMITING_POINTS = 4
+
 _STOPS = {"finished": "", "time limit": ", stopped by the time limit", "interrupt": ", stopped by Ctrl-C"}
 _ENDINGS = {"no route": "until nothing reached a sink", "period limit": "until the period limit"}
 
 
 def plan_findings(scenario: Scenario, solution: Solution, reserve: float) -> Findings:
     """The planner's own figures."""
-    return (
-        {"Scenario": _scenario(scenario), "Planner": _planner(solution)}
-        | _totals(scenario, solution.plan.periods, solution, solution.lifetime_is_open and _advice(solution, False))
-        | _bounds(scenario, solution, reserve)
-        | _limits(scenario, solution)
-    )
+    advice = None
+    if solution.lifetime_is_open:
+        advice = f"The plan is still on target at its end: {_planning_advice(solution)}"
+    lines = {"Scenario": _scenario(scenario), "Planner": _planner(solution)}
+    lines |= _totals(scenario, solution.plan.periods, solution.uncovered, solution.energy_mah)
+    lines["Lifetime"] = _lifetime(scenario, solution.lifetime_periods, advice)
+    lines |= _bounds(scenario, solution, reserve, by_protocol=False)
+    lines |= _limits(scenario, solution, in_full=False)
+    return lines
 
 
 def run_findings(outcome: Outcome, *, in_full: bool = False) -> Findings:
-    """The simulation's figures, with what the planner proved. `in_full` shortens no list."""
-    result, solution, scenario = outcome.result, outcome.solution, outcome.result.scenario
-    lines = {"Scenario": _scenario(scenario)} | (_author(solution) if solution else {})
-    advice = outcome.lifetime_is_open and _advice(solution, result.ended_by == "period limit")
-    lines |= {"Simulated": _simulated(result)} | _totals(scenario, result.periods, result, advice)
-    lines |= {"Sensors": _sensors(result)} | _rounds(result, solution) | _packets(result) | _control(result)
-    return lines | (
-        _bounds(scenario, solution, outcome.reserve) | _limits(scenario, solution, in_full) if solution else {}
-    )
+    """The simulation's figures, with what the planner proved. With `in_full`, no list is shortened."""
+    result = outcome.result
+    solution = outcome.solution
+    scenario = result.scenario
+    by_protocol = outcome.kind == "protocol"
+
+    lines = {"Scenario": _scenario(scenario)}
+    if solution is not None:
+        if by_protocol:
+            lines["Protocol"] = f"{solution.planner}, seed {solution.seed}"
+        else:
+            lines["Planner"] = _planner(solution)
+    lines["Simulated"] = _simulated(outcome)
+    lines |= _totals(scenario, result.periods, result.uncovered, result.energy_mah)
+    advice = _open_lifetime_advice(outcome) if outcome.lifetime_is_open else None
+    lines["Lifetime"] = _lifetime(scenario, result.lifetime_periods, advice)
+    lines["Sensors"] = _sensors(result)
+    if scenario.every_sensor_reports:
+        lines["Rounds"] = _rounds(outcome)
+    lines |= _packets(result)
+    if by_protocol:
+        lines["Control"] = _control(result)
+    if solution is not None:
+        lines |= _bounds(scenario, solution, outcome.reserve, by_protocol=by_protocol)
+        lines |= _limits(scenario, solution, in_full=in_full)
+    return lines
 
 
 def first_violations(result: Result) -> list[str]:
-    more = len(result.violations) - MOST_VIOLATIONS
-    return [*result.violations[:MOST_VIOLATIONS], *([f"and {more:,} more, which the JSON summary lists"] * (more > 0))]
+    """The first few violations, and a last line that counts any others."""
+    lines = list(result.violations[:MOST_VIOLATIONS])
+    left_out = len(result.violations) - len(lines)
+    if left_out:
+        lines.append(f"and {left_out:,} more, which the JSON summary lists")
+    return lines
 
 
 def _scenario(scenario: Scenario) -> str:
-    sizes = {"sensor": scenario.sensor_ids, "sink": scenario.sink_ids, "demand point": scenario.demand_xy}
-    weight = f" of total weight {scenario.total_points:,}" * (scenario.total_points != len(scenario.demand_xy))
-    return f"{scenario.name}: " + ", ".join(counted(len(items), noun) for noun, items in sizes.items()) + weight
-
-
-def _author(solution: Solution) -> Findings:
-    if solution.from_protocol:
-        return {"Protocol": f"{solution.planner}, seed {solution.seed}"}
-    return {"Planner": _planner(solution)}
+    sensors = counted(len(scenario.sensor_ids), "sensor")
+    sinks = counted(len(scenario.sink_ids), "sink")
+    points = counted(len(scenario.demand_xy), "demand point")
+    if scenario.total_points != len(scenario.demand_xy):
+        points += f" of total weight {scenario.total_points:,}"
+    return f"{scenario.name}: {sensors}, {sinks}, {points}"
 
 
 def _planner(solution: Solution) -> str:
@@ -68,146 +93,226 @@ def _planner(solution: Solution) -> str:
     )
 
 
-def _simulated(result: Result) -> str:
+def _simulated(outcome: Outcome) -> str:
+    result = outcome.result
     parts = [f"{counted(result.periods, 'period')} with the {result.engine} engine"]
-    if (extra := result.periods - result.planned_periods) > 0:
-        parts.append(f"{extra:,} of them past the plan, {_ENDINGS.get(result.ended_by, 'to the end')}")
-    elif result.protocol and result.ended_by in _ENDINGS:
+    past_the_plan = result.periods - result.planned_periods
+    if past_the_plan > 0:
+        ending = _ENDINGS.get(result.ended_by, "to the end")
+        parts.append(f"{past_the_plan:,} of them past the plan, {ending}")
+    elif outcome.kind == "protocol" and result.ended_by in _ENDINGS:
         parts.append(_ENDINGS[result.ended_by])
     if result.replans:
         parts.append(counted(result.replans, "re-plan"))
     return ", ".join(parts)
 
 
-def _advice(solution: Solution | None, at_period_limit: bool) -> str:
-    """How to find the end of a lifetime that the run did not reach."""
-    if at_period_limit:
-        return "raise --max-periods to see it end"
-    if solution is None:
-        return "--run-on shows how long its last routes hold, and 'wsnsim run --objective lifetime' finds the longest"
+def _totals(scenario: Scenario, periods: int, uncovered: int, energy_mah: float) -> Findings:
+    """The lines on the coverage, and on the charge or energy drawn."""
+    unit = unit_of(scenario)
+    return {"Coverage": _coverage(scenario, periods, uncovered), unit.quantity: unit.text(energy_mah)}
+
+
+def _coverage(scenario: Scenario, periods: int, uncovered: int) -> str:
+    if not periods:
+        return "none: the plan has no periods"
+    network = scenario.network
+    wanted = periods * network.total_points
+    text = f"{percent(wanted - uncovered, wanted)}: {counted(uncovered, 'point-period')} uncovered"
+    beyond_reach = periods * (network.total_points - network.coverable_points)
+    if beyond_reach:
+        how_many = "all" if beyond_reach == uncovered else f"{beyond_reach:,}"
+        text += f", {how_many} of them never coverable"
+    return text
+
+
+def _lifetime(scenario: Scenario, periods: int, advice: str | None) -> str:
+    """The lifetime in periods and in time. There is `advice` only if the lifetime's end was not reached."""
+    if not scenario.network.coverable.any():
+        return "0 periods: no demand point can be covered"
+    length = lifetime_text(periods, at_least=advice is not None)
+    time = duration_with_days(periods * scenario.period_hours)
+    text = f"{length} ({time}) covering {100 * scenario.coverage_target:g} % of the coverable points"
+    return text if advice is None else f"{text}. {advice}"
+
+
+def _open_lifetime_advice(outcome: Outcome) -> str:
+    """A sentence on how to find the end of a lifetime that the run did not reach."""
+    solution = outcome.solution
+    by_protocol = outcome.kind == "protocol"
+    if outcome.result.ended_by == "period limit":
+        remedy = "raise --max-periods to see it end"
+    elif solution is None:
+        remedy = "--run-on shows how long its last routes hold, and 'wsnsim run --objective lifetime' finds the longest"
+    elif by_protocol and solution.objective == "energy":
+        remedy = "--objective lifetime runs it to its end"
+    else:
+        remedy = _planning_advice(solution)
+    subject = "run" if by_protocol else "plan"
+    return f"The {subject} is still on target at its end: {remedy}"
+
+
+def _planning_advice(solution: Solution) -> str:
+    """How to get a plan that lasts longer than this one."""
     if solution.objective == "energy":
-        return "--objective lifetime " + ("runs it to its end" if solution.from_protocol else "finds the longest")
+        return "--objective lifetime finds the longest"
     if solution.stopped_by != "finished":
         return "a longer search may find more"
-    return "raise periods to see further" if solution.lifetime_bound is None else "raise period_hours to see further"
-
-
-def _totals(scenario: Scenario, periods: int, figures: Solution | Result, advice: str | Literal[False]) -> Findings:
-    """There is `advice` if the lifetime had not ended with the run."""
-    network, uncovered, lifetime = scenario.network, figures.uncovered, figures.lifetime_periods
-    by_protocol = isinstance(figures, Result) and figures.protocol is not None
-    wanted, beyond_reach = periods * network.total_points, periods * (network.total_points - network.coverable_points)
-    coverage = f"{percent(wanted - uncovered, wanted)}: {counted(uncovered, 'point-period')} uncovered"
-    if beyond_reach:
-        coverage += f", {'all' if beyond_reach == uncovered else f'{beyond_reach:,}'} of them never coverable"
-    target = f"{100 * scenario.coverage_target:g} % of the coverable points"
-    hours = duration_with_days(lifetime * scenario.period_hours)
-    lasts = f"{lifetime_text(lifetime, bool(advice))} ({hours}) covering {target}"
-    lasts += f". The {'run' if by_protocol else 'plan'} is still on target at its end: {advice}" if advice else ""
-    return {
-        "Coverage": coverage if periods else "none: the plan has no periods",
-        unit_of(scenario).quantity: unit_of(scenario).text(figures.energy_mah),
-        "Lifetime": lasts if network.coverable.any() else "0 periods: no demand point can be covered",
-    }
+    if solution.lifetime_bound is None:
+        return "raise periods to see further"
+    return "raise period_hours to see further"
 
 
 def _sensors(result: Result) -> str:
+    """How many sensors were used, what became of them, and when the first ones died."""
+    used = result.plan.active.any(axis=0)
     dead = ~np.isnan(result.death_hours)
-    counts = {"spent": ~np.isnan(result.spent_hours) & ~dead, "ran dry": dead & ~result.failed, "failed": result.failed}
-    parts = [f"{np.count_nonzero(result.plan.active.any(axis=0)):,} used"]
-    parts += [f"{np.count_nonzero(chosen):,} {state}" for state, chosen in counts.items() if chosen.any()]
+    spent = ~np.isnan(result.spent_hours)
+    fates = {"spent": spent & ~dead, "ran dry": dead & ~result.failed, "failed": result.failed}
+    parts = [f"{np.count_nonzero(used):,} used"]
+    for fate, sensors in fates.items():
+        if sensors.any():
+            parts.append(f"{np.count_nonzero(sensors):,} {fate}")
+    counts = ", ".join(parts)
+    if result.scenario.every_sensor_reports:
+        # The line on rounds gives the deaths, and counts spent sensors among them.
+        return counts
+    return f"{counts}; {_deaths(result)}"
+
+
+def _deaths(result: Result) -> str:
     times = {"first death": result.first_death_hours, "half dead": result.half_dead_hours}
-    deaths = [f"{event} at {_moment(hours)}" for event, hours in times.items() if hours is not None]
-    if result.scenario.every_sensor_reports:  # The line on rounds tells of deaths, and counts the spent among them.
-        return ", ".join(parts)
-    return f"{', '.join(parts)}; {', '.join(deaths) or 'none died'}"
+    events = [f"{event} at {_moment(hours)}" for event, hours in times.items() if hours is not None]
+    return ", ".join(events) if events else "none died"
 
 
 def _moment(hours: float) -> str:
     return f"{readable(hours)} h" if time_unit(hours) == HOURS else duration(hours)
 
 
-def _rounds(result: Result, solution: Solution | None) -> Findings:
-    """Only for the scenarios of the literature that speaks of rounds."""
-    if not result.scenario.every_sensor_reports:
-        return {}
+def _rounds(outcome: Outcome) -> str:
+    """The rounds until the first sensor, half and all of them had died, as papers on clustering give them."""
+    result = outcome.result
     rounds = death_rounds(result)
     reached = [f"{DEATH_LABELS[key].lower()} after {count:,}" for key, count in rounds.items() if count is not None]
-    cut_by_horizon = (
-        solution is not None and solution.objective == "energy" and result.periods == result.scenario.periods
-    )
-    advice = ". Raise --periods to see them all die" * (cut_by_horizon and len(reached) < len(rounds))
-    if not reached:
-        return {"Rounds": f"every sensor can still pay for another{advice}"}
-    rest = "; the run ended before the rest" * (len(reached) < len(rounds))
-    return {"Rounds": f"{', '.join(reached)}{rest} (a spent sensor counts as dead){advice}"}
+    all_died = len(reached) == len(rounds)
+    if reached:
+        text = ", ".join(reached)
+        if not all_died:
+            text += "; the run ended before the rest"
+        text += " (a spent sensor counts as dead)"
+    else:
+        text = "every sensor can still pay for another"
+
+    has_horizon = outcome.solution is not None and outcome.solution.objective == "energy"
+    if not all_died and has_horizon and result.periods == result.scenario.periods:
+        text += ". Raise --periods to see them all die"
+    return text
 
 
 def _packets(result: Result) -> Findings:
-    if (packets := result.packets) is None:
+    """The lines on delivery, the radio and latency. Only the packet engine has them."""
+    packets = result.packets
+    if packets is None:
         return {}
-    sent, delivered, latency = int(packets.sent.sum()), int(packets.delivered.sum()), packets.latency_ms
+    sent = int(packets.sent.sum())
     if not sent:
         return {"Packets": "none sent"}
-    drops = ", ".join(f"{n.sum():,} {cause.replace('_', ' ')}" for cause, n in packets.dropped.items() if n.any())
+
+    delivered = int(packets.delivered.sum())
     seen = percent(float(packets.observed.sum()), result.periods * result.scenario.total_points)
+    drops = []
+    for cause, counts in packets.dropped.items():
+        if counts.any():
+            drops.append(f"{counts.sum():,} {cause.replace('_', ' ')}")
+    dropped = ", ".join(drops) if drops else "none"
     lines = {
         "Packets": f"{delivered:,} of {sent:,} delivered ({percent(delivered, sent)}); coverage at the sink {seen}",
-        "Radio": f"{packets.hops.sum():,} hops, {packets.retries.sum():,} retried; dropped: {drops or 'none'}",
+        "Radio": f"{packets.hops.sum():,} hops, {packets.retries.sum():,} retried; dropped: {dropped}",
     }
     if delivered:
+        latency = packets.latency_ms
         lines["Latency"] = f"mean {readable(latency['mean'])} ms, 95th percentile {readable(latency['p95'])} ms"
     return lines
 
 
-def _control(result: Result) -> Findings:
-    if (record := result.protocol) is None:
-        return {}
-    messages, mah, unit = int(record.control_packets.sum()), float(record.control_mah.sum()), unit_of(result.scenario)
-    frames = small_percent(messages, messages + int(record.data_frames.sum()))
-    drawn = f"{unit.text(mah)} ({small_percent(mah, result.energy_mah)} of all drawn)"
-    return {"Control": f"{counted(messages, 'packet')} ({frames} of all frames), {drawn}"}
+def _control(result: Result) -> str:
+    """What a protocol's own messages cost, in frames and in charge."""
+    record = result.protocol
+    assert record is not None
+    messages = int(record.control_packets.sum())
+    frames = messages + int(record.data_frames.sum())
+    control_mah = float(record.control_mah.sum())
+    sent = f"{counted(messages, 'packet')} ({small_percent(messages, frames)} of all frames)"
+    drawn = unit_of(result.scenario).text(control_mah)
+    return f"{sent}, {drawn} ({small_percent(control_mah, result.energy_mah)} of all drawn)"
 
 
-def _bounds(scenario: Scenario, solution: Solution, reserve: float) -> Findings:
+def _bounds(scenario: Scenario, solution: Solution, reserve: float, *, by_protocol: bool) -> Findings:
+    """The lines on what no plan can beat, and on how close this solution comes."""
     lines = {}
     if reserve:
         lines["Reserve"] = f"{100 * reserve:g} % of each battery; any bound or proof is among plans that leave as much"
-    if (most := solution.lifetime_bound) is not None:
-        limit = counted(most, "period") + aside(most * scenario.period_hours)
-        limit += " without emptying a battery" if scenario.energy.sleep_ma else ""
-        share = f"; this one reaches {percent(solution.plan.periods, most)} of that" if most else ""
-        if solution.from_protocol:
-            reaches = "had reached" if solution.lifetime_is_open else "reaches"
-            share = f"; the protocol {reaches} {percent(solution.lifetime_periods, most)} of that" if most else ""
-            share += " when the run ended" * bool(most and solution.lifetime_is_open)
-            share += ". It may switch within a period, so for it this is a yardstick and no proof"
-        lines["Bound"] = f"no plan lasts more than {limit}{share}"
-    if (fewest := solution.uncovered_bound) and solution.uncovered:
-        lines["Coverage bound"] = f"no plan leaves fewer than {counted(fewest, 'point-period')} uncovered"
-    if (least := solution.energy_bound_mah) and solution.status != "optimal":
-        gap = percent(max(0.0, solution.energy_mah - least), least)
+
+    most_periods = solution.lifetime_bound
+    if most_periods is not None:
+        limit = counted(most_periods, "period") + aside(most_periods * scenario.period_hours)
+        if scenario.energy.sleep_ma:
+            limit += " without emptying a battery"
+        lines["Bound"] = f"no plan lasts more than {limit}"
+        if by_protocol:
+            lines["Bound"] += _protocol_against_bound(solution, most_periods)
+        elif most_periods:
+            lines["Bound"] += f"; this one reaches {percent(solution.plan.periods, most_periods)} of that"
+
+    if solution.uncovered_bound and solution.uncovered:
+        fewest = counted(solution.uncovered_bound, "point-period")
+        lines["Coverage bound"] = f"no plan leaves fewer than {fewest} uncovered"
+
+    least_mah = solution.energy_bound_mah
+    if least_mah and solution.status != "optimal":
         unit = unit_of(scenario)
+        gap = percent(max(0.0, solution.energy_mah - least_mah), least_mah)
         lines[f"{unit.quantity} bound"] = (
-            f"no plan that covers as much draws under {unit.text(least)}; this one is {gap} above"
+            f"no plan that covers as much draws under {unit.text(least_mah)}; this one is {gap} above"
         )
     return lines
 
 
-def _limits(scenario: Scenario, solution: Solution, in_full: bool = False) -> Findings:
+def _protocol_against_bound(solution: Solution, most_periods: int) -> str:
+    """The end of the line on the lifetime bound: a protocol's share of it, and why that is no proof."""
+    caveat = ". It may switch within a period, so for it this is a yardstick and no proof"
+    if not most_periods:
+        return caveat
+    share = percent(solution.lifetime_periods, most_periods)
+    if solution.lifetime_is_open:
+        return f"; the protocol had reached {share} of that when the run ended{caveat}"
+    return f"; the protocol reaches {share} of that{caveat}"
+
+
+def _limits(scenario: Scenario, solution: Solution, *, in_full: bool) -> Findings:
+    """The lines on the sensors and the demand points that limit the lifetime."""
     lines = {}
-    if sensors := solution.limiting_sensors:
-        names = listed(sensors, len(sensors) if in_full else MOST_LIMITING_SENSORS)
-        lines["Limiting sensors"] = (
-            f"the bound rests on the {'battery' if len(sensors) == 1 else 'batteries'} of {names}"
-        )
-        if len(sensors) > MOST_LIMITING_SENSORS and not in_full:
+    sensors = solution.limiting_sensors
+    if sensors:
+        most = len(sensors) if in_full else MOST_LIMITING_SENSORS
+        batteries = "battery" if len(sensors) == 1 else "batteries"
+        lines["Limiting sensors"] = f"the bound rests on the {batteries} of {listed(sensors, most)}"
+        if len(sensors) > most:
             lines["Limiting sensors"] += ", which the JSON summary lists"
-    if solution.limiting_point_ids and not solution.limiting_points:
-        ids = solution.limiting_point_ids
-        lines["Limiting points"] = f"hardest to keep covered: {listed(ids, len(ids)) if in_full else listed(ids)}"
-    elif (places := solution.limiting_coordinates) and not scenario.every_sensor_reports:
-        words = [f"({', '.join(map(str, place.values()))})" for place in places]
-        shown = listed(words, len(words) if in_full else MOST_LIMITING_POINTS)
-        lines["Limiting points"] = f"hardest to keep covered, as ({', '.join(places[0])}): {shown}"
+
+    ids = solution.limiting_point_ids
+    places = solution.limiting_coordinates
+    if ids and not solution.limiting_points:
+        shown = listed(ids, len(ids)) if in_full else listed(ids)
+        lines["Limiting points"] = f"hardest to keep covered: {shown}"
+    elif places and not scenario.every_sensor_reports:
+        axes = _bracketed(places[0].keys())
+        coordinates = [_bracketed(place.values()) for place in places]
+        most = len(places) if in_full else MOST_LIMITING_POINTS
+        lines["Limiting points"] = f"hardest to keep covered, as {axes}: {listed(coordinates, most)}"
     return lines
+
+
+def _bracketed(values: Iterable[object]) -> str:
+    return "(" + ", ".join(map(str, values)) + ")"
