@@ -8,9 +8,11 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+
+from matplotlib.figure import Figure
 
 import wsnsim
 from wsnsim.report.html.run_page import write_report
@@ -19,7 +21,8 @@ from wsnsim.report.plots.style import save_figure
 from wsnsim.running.baseline import all_on_baseline
 
 HELP_RUNS = 9
-SINKS = ", ".join(f"{{ x = {x}, y = {y} }}" for x in range(5, 100, 10) for y in range(5, 100, 10))
+SINK_PLACES = range(5, 100, 10)
+SINKS = ", ".join(f"{{ x = {x}, y = {y} }}" for x in SINK_PLACES for y in SINK_PLACES)
 CASES = {
     "10,000 sensors": f"sinks = [{SINKS}]\nfield = {{ width = 100, height = 100 }}\nsensors.count = 10000",
     "2 million points": "field = { width = 1600, height = 1250 }\n"
@@ -29,7 +32,7 @@ CASES = {
 
 
 def help_seconds(*words: str) -> float:
-    """The median wall time of a new process."""
+    """The median wall time of a new process that shows a command's help."""
     times = []
     for _ in range(HELP_RUNS):
         started = time.perf_counter()
@@ -39,35 +42,63 @@ def help_seconds(*words: str) -> float:
 
 
 def cost(write: Callable[[Path], None], path: Path) -> str:
+    """The CPU time that it takes to write a file, and the file's size."""
     started = time.process_time()
     write(path)
-    return f"{time.process_time() - started:.1f} s, {path.stat().st_size / 1e6:.2f} MB"
+    seconds = time.process_time() - started
+    megabytes = path.stat().st_size / 1e6
+    return f"{seconds:.1f} s, {megabytes:.2f} MB"
 
 
-def picture_costs(run: wsnsim.Run, folder: Path) -> Iterator[str]:
-    outcome = run
+def coverage_with_baseline(run: wsnsim.Run) -> Figure:
+    return figures.coverage_figure(run, all_on_baseline(run))
 
-    def save(name: str, path: Path) -> None:
-        baseline = [all_on_baseline(outcome)] if name == "coverage" else []
-        save_figure(getattr(figures, f"{name}_figure")(outcome, *baseline), path)
 
-    for name in ("coverage", "lifetime", "network", "schedule"):
-        yield cost(partial(save, name), folder / f"{name}.png")
+def draw_and_save(draw: Callable[[wsnsim.Run], Figure], run: wsnsim.Run, path: Path) -> None:
+    save_figure(draw(run), path)
+
+
+def picture_costs(run: wsnsim.Run, folder: Path) -> list[str]:
+    """The cost of each of four figures, and then of the report that holds them."""
+    drawers: dict[str, Callable[[wsnsim.Run], Figure]] = {
+        "coverage": coverage_with_baseline,
+        "lifetime": figures.lifetime_figure,
+        "network": figures.network_figure,
+        "schedule": figures.schedule_figure,
+    }
+    costs = []
+    for name, draw in drawers.items():
+        costs.append(cost(partial(draw_and_save, draw, run), folder / f"{name}.png"))
     pictures = {file.stem: file.read_bytes() for file in folder.glob("*.png")}
-    yield cost(lambda path: write_report(path, outcome, pictures), folder / "report.html")
+    costs.append(cost(lambda path: write_report(path, run, pictures), folder / "report.html"))
+    return costs
+
+
+def scenario_sources(folder: Path) -> dict[str, str]:
+    """The scenarios on the command line, by name. Without any, those of CASES are written to the folder."""
+    if sys.argv[1:]:
+        return {Path(source).stem: source for source in sys.argv[1:]}
+    sources = {}
+    for name, text in CASES.items():
+        file = folder / f"{name}.toml"
+        file.write_text(text)
+        sources[name] = str(file)
+    return sources
 
 
 def main() -> None:
-    print(f"| Command | Median of {HELP_RUNS} |\n|---|---|")
-    print(f"| `wsnsim --help` | {help_seconds():.2f} s |\n| `wsnsim run --help` | {help_seconds('run'):.2f} s |")
-    print("\n| Run | coverage.png | lifetime.png | network.png | schedule.png | report.html |\n" + "|---" * 6 + "|")
+    print(f"| Command | Median of {HELP_RUNS} |")
+    print("|---|---|")
+    print(f"| `wsnsim --help` | {help_seconds():.2f} s |")
+    print(f"| `wsnsim run --help` | {help_seconds('run'):.2f} s |")
+    print()
+    print("| Run | coverage.png | lifetime.png | network.png | schedule.png | report.html |")
+    print("|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as scratch:
-        sources = {Path(source).stem: source for source in sys.argv[1:]}
-        for name, text in CASES.items() if not sources else ():
-            sources[name] = str(Path(scratch, f"{name}.toml"))
-            Path(sources[name]).write_text(text)
-        for name, source in sources.items():
-            print(f"| {name} | {' | '.join(picture_costs(wsnsim.run(source, 'peas'), Path(scratch)))} |", flush=True)
+        folder = Path(scratch)
+        for name, source in scenario_sources(folder).items():
+            costs = picture_costs(wsnsim.run(source, "peas"), folder)
+            print(f"| {name} | {' | '.join(costs)} |", flush=True)
 
 
 if __name__ == "__main__":

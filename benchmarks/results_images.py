@@ -8,16 +8,17 @@ from wsnsim.report.plots.style import save_figure
 from wsnsim.running.baseline import all_on_baseline
 
 IMAGES = Path(__file__).parent.parent / "docs" / "images"
+DPI = 100
 
 
 def main() -> None:
-    outcome = wsnsim.run()
-    print(outcome.verdict)
-    save_figure(figures.coverage_figure(outcome, all_on_baseline(outcome)), IMAGES / "run-coverage.png", dpi=100)
-    save_figure(figures.network_figure(outcome), IMAGES / "run-network.png", dpi=100)
-    save_figure(figures.schedule_figure(outcome), IMAGES / "run-schedule.png", dpi=100)
+    run = wsnsim.run()
+    print(run.verdict)
+    save_figure(figures.coverage_figure(run, all_on_baseline(run)), IMAGES / "run-coverage.png", dpi=DPI)
+    save_figure(figures.network_figure(run), IMAGES / "run-network.png", dpi=DPI)
+    save_figure(figures.schedule_figure(run), IMAGES / "run-schedule.png", dpi=DPI)
     peas = wsnsim.run("default", "peas-protocol", objective="lifetime")
-    save_figure(figures.protocol_figure(peas), IMAGES / "protocol.png", dpi=100)
+    save_figure(figures.protocol_figure(peas), IMAGES / "protocol.png", dpi=DPI)
 
 
 if __name__ == "__main__":

@@ -31,8 +31,11 @@ def coverage(run: Run | Result, ax: Axes | None = None, *, label: str | None = N
         ax: The axes to draw on. By default, a new figure is made.
         label: The curve's name in the legend. By default it is the planner's.
     """
-    outcome, ax = _outcome(run), style.new_axes(ax)
-    timelines.draw_coverage(ax, outcome, timelines.curve_name(outcome) if label is None else label)
+    outcome = _outcome(run)
+    ax = style.new_axes(ax)
+    if label is None:
+        label = timelines.curve_name(outcome)
+    timelines.draw_coverage(ax, outcome, label)
     return _with_legend(ax)
 
 
@@ -46,7 +49,8 @@ def lifetime(run: Run | Result, ax: Axes | None = None) -> Axes:
         run: What `run` or `simulate` returns.
         ax: The axes to draw on. By default, a new figure is made.
     """
-    outcome, ax = _outcome(run), style.new_axes(ax)
+    outcome = _outcome(run)
+    ax = style.new_axes(ax)
     timelines.draw_lifetime(ax, outcome)
     return _with_legend(ax)
 
@@ -58,7 +62,8 @@ def charge(run: Run | Result, ax: Axes | None = None) -> Axes:
         run: What `run` or `simulate` returns.
         ax: The axes to draw on. By default, a new figure is made.
     """
-    outcome, ax = _outcome(run), style.new_axes(ax)
+    outcome = _outcome(run)
+    ax = style.new_axes(ax)
     timelines.draw_charge(ax, outcome.result)
     return _with_legend(ax)
 
@@ -73,16 +78,18 @@ def network(run: Run | Result, ax: Axes | None = None, *, period: int = 1, key: 
         key: Whether to draw the legend and the colour bar.
     """
     outcome = _outcome(run)
-    check_positions(outcome.result.scenario)
+    scenario = outcome.result.scenario
+    check_positions(scenario)
     last = max(1, outcome.result.periods)
     if not isinstance(period, Integral) or not 1 <= abs(period) <= last:
         raise InputError(f"period = {period!r} is not in this run. Give 1 to {last}, or -1 for the last.")
     index = period - 1 if period > 0 else last + period
-    ax = style.new_axes(ax, *ground.fitting_size(outcome.result.scenario))
-    legend = network_map.draw_map(ax, outcome, index, demand_layer(outcome.result.scenario.network))
+    width, height = ground.fitting_size(scenario)
+    ax = style.new_axes(ax, width, height)
+    legend = network_map.draw_map(ax, outcome, index, demand_layer(scenario.network))
     style.set_title(ax, figures.map_title(outcome, index))
     if key:
-        network_map.add_charge_bar([ax], outcome.result.scenario)
+        network_map.add_charge_bar([ax], scenario)
         style.legend_below(ax, network_map.legend_keys(legend))
     return ax
 
@@ -113,14 +120,15 @@ def convergence(run: Run | Solution, ax: Axes | None = None, *, criterion: str |
         raise InputError(
             f"a {type(run).__name__} holds no search to plot. Give what wsnsim.run or wsnsim.plan returns."
         )
+    # A Solution may come without its run, so only it can say whether it stands for a protocol.
     if solution.from_protocol:
         raise InputError(f"{solution.planner!r} is a protocol, and has no search to plot. Try wsnsim.plots.protocol.")
-    if criterion not in (None, *search.CRITERIA):
+    if criterion is None:
+        criterion = search.telling_criteria(solution)[0]
+    elif criterion not in search.CRITERIA:
         raise InputError(f"criterion = {criterion!r} is not known. Choose from: {', '.join(search.CRITERIA)}.")
     ax = style.new_axes(ax)
-    search.draw_convergence(
-        ax, solution, criterion or search.telling_criteria(solution)[0], search.unit_of_solution(solution)
-    )
+    search.draw_convergence(ax, solution, criterion, search.unit_of_solution(solution))
     return _with_legend(ax)
 
 
@@ -131,8 +139,10 @@ def delivery(run: Run | Result, ax: Axes | None = None) -> Axes:
         run: A run or a result of the packet engine.
         ax: The axes to draw on. By default, a new figure is made.
     """
-    packets, ax = _packets(run), style.new_axes(ax)
-    traffic.draw_delivery(ax, _outcome(run).result, packets)
+    result = _outcome(run).result
+    packets = _packets(result)
+    ax = style.new_axes(ax)
+    traffic.draw_delivery(ax, result, packets)
     return _with_legend(ax)
 
 
@@ -143,8 +153,10 @@ def latency(run: Run | Result, ax: Axes | None = None) -> Axes:
         run: A run or a result of the packet engine.
         ax: The axes to draw on. By default, a new figure is made.
     """
-    packets, ax = _packets(run), style.new_axes(ax)
-    traffic.draw_latency(ax, _outcome(run).result, packets)
+    result = _outcome(run).result
+    packets = _packets(result)
+    ax = style.new_axes(ax)
+    traffic.draw_latency(ax, result, packets)
     return _with_legend(ax)
 
 
@@ -156,10 +168,10 @@ def protocol(run: Run, ax: Axes | None = None) -> Axes:
         ax: The axes to draw on. By default, a new figure is made.
     """
     outcome = _outcome(run)
-    if (record := outcome.result.protocol) is None:
+    if outcome.kind != "protocol":
         raise InputError("this run followed a plan, and has no messages to plot. Run a protocol, such as 'gaf'.")
     ax = style.new_axes(ax, height=2.4)
-    draw_shares(ax, outcome, record)
+    draw_shares(ax, outcome)
     return ax
 
 
@@ -169,12 +181,13 @@ def _outcome(run: object) -> Outcome:
     return Outcome(run) if isinstance(run, Result) else run
 
 
-def _packets(run: object) -> PacketStatistics:
-    if (packets := _outcome(run).result.packets) is None:
+def _packets(result: Result) -> PacketStatistics:
+    if result.packets is None:
         raise InputError("this run has no packets to plot. Simulate it with engine='packet'.")
-    return packets
+    return result.packets
 
 
 def _with_legend(ax: Axes) -> Axes:
-    style.legend_below(ax, columns=2 if style.size_in_inches(ax)[0] > 4.5 else 1)
+    width, _ = style.size_in_inches(ax)
+    style.legend_below(ax, columns=2 if width > 4.5 else 1)
     return ax

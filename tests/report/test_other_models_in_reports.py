@@ -15,8 +15,8 @@ from wsnsim.report.findings import run_findings
 from wsnsim.report.outcome import Outcome
 from wsnsim.report.plots.demand import PointState, demand_layer
 from wsnsim.report.plots.network_map import charge_scale
+from wsnsim.report.plots.periods import telling_periods
 from wsnsim.report.plots.sensing_areas import SensingAreas
-from wsnsim.report.plots.states import telling_periods
 
 REPORTING = {"demand.at_sensors": True, "energy.profile": "first-order", "sensors.battery_j": 0.001, "periods": 6}
 

@@ -19,7 +19,8 @@ from wsnsim.report.outcome import Outcome
 from wsnsim.report.plots import figures, style
 from wsnsim.report.plots.animation import save_gif
 from wsnsim.report.plots.demand import POINT_COLOURS, PointState, demand_layer
-from wsnsim.report.plots.states import State, sensor_states, telling_periods
+from wsnsim.report.plots.periods import telling_periods
+from wsnsim.report.plots.states import SensorState, sensor_states
 from wsnsim.running.baseline import all_on_baseline
 
 A_DIES = 390 / 57.4
@@ -72,7 +73,7 @@ def test_charge_follows_the_worked_example(short_run):
 
 def test_states_of_the_worked_example(dying_chain):
     states = sensor_states(dying_chain, np.array([5, 6])).tolist()
-    assert states == [[State.RELAYING, State.SENSING], [State.DEAD, State.CUT_OFF]]
+    assert states == [[SensorState.RELAYING, SensorState.SENSING], [SensorState.DEAD, SensorState.CUT_OFF]]
     assert key(plots.schedule(dying_chain)) == ["Sensing", "Relaying", "Cut off", "Dead"]
     assert key(plots.network(dying_chain, period=-1)) == ["Sink", "Cut off", "Dead", "Broken route", "Coverage hole"]
 
@@ -120,8 +121,7 @@ def test_the_saved_maps_leave_out_repeats_unless_periods_are_chosen(dying_chain,
 
 def test_the_saved_coverage_plot_compares_with_all_sensors_on(tmp_path):
     run = wsnsim.run(chain(tmp_path, periods=9), lambda task: [{"a": "sink1"}] * 9)
-    outcome = run
-    figure = figures.coverage_figure(outcome, all_on_baseline(outcome))
+    figure = figures.coverage_figure(run, all_on_baseline(run))
     assert "All sensors on: lifetime 6 periods" in key(figure.axes[0])
 
 

@@ -16,16 +16,20 @@ def write_page(path: str | os.PathLike[str], package: str, template: str, /, **v
     Every page takes a `title`. Templates have the filters `table` (of columns), `png` (bytes to a data address)
     and `readable` (a number or text).
     """
+    own_templates = jinja2.PackageLoader(package)
+    shared_templates = jinja2.PackageLoader("wsnsim.report.html")
     environment = jinja2.Environment(
-        loader=jinja2.ChoiceLoader([jinja2.PackageLoader(package), jinja2.PackageLoader("wsnsim.report.html")]),
+        loader=jinja2.ChoiceLoader([own_templates, shared_templates]),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
     environment.filters |= {"table": html_table, "png": png_address, "readable": readable}
-    write_text(path, environment.get_template(template).render(version=version("wsnsim"), **values))
+    page = environment.get_template(template).render(version=version("wsnsim"), **values)
+    write_text(path, page)
 
 
 def png_address(content: bytes) -> str:
+    """A `data:` address that holds the whole picture, so that a page needs no other file."""
     return "data:image/png;base64," + base64.b64encode(content).decode()

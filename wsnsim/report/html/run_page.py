@@ -4,9 +4,9 @@ import os
 from collections.abc import Mapping
 
 from wsnsim.report.findings import first_violations, run_findings
+from wsnsim.report.html.map_data import map_data
 from wsnsim.report.html.page import write_page
 from wsnsim.report.outcome import Outcome
-from wsnsim.report.plots.map_data import map_data
 from wsnsim.report.text.tables import Columns, named_values
 from wsnsim.report.text.units import unit_of
 
@@ -23,33 +23,55 @@ CAPTIONS = {
 
 
 def write_report(path: str | os.PathLike[str], outcome: Outcome, pictures: Mapping[str, bytes]) -> None:
-    """`pictures` holds a PNG for some of the names in CAPTIONS."""
-    result, solution, findings = outcome.result, outcome.solution, run_findings(outcome, in_full=True)
-    made = "run" if result.protocol else "planned"
+    """Write the page of a run. `pictures` holds a PNG for some of the names in CAPTIONS."""
+    result = outcome.result
+    figures = [(name, caption, pictures[name]) for name, caption in CAPTIONS.items() if name in pictures]
+    has_map = result.periods > 0 and result.scenario.has_positions
     write_page(
         path,
         "wsnsim.report.html",
         "run.html",
-        title=result.scenario.name + (f", {made} with {solution.planner}" if solution else ", simulated"),
+        title=_title(outcome),
         verdict=outcome.verdict,
-        tone="bad" if outcome.faulty else "good" if outcome.confirmed and result.connected.any() else "",
+        tone=_tone(outcome),
         violations=first_violations(result),
-        facts=named_values(findings),
-        figures=[(name, caption, pictures[name]) for name, caption in CAPTIONS.items() if name in pictures],
-        map=map_data(outcome) if result.periods and result.scenario.has_positions else None,
+        facts=named_values(run_findings(outcome, in_full=True)),
+        figures=figures,
+        map=map_data(outcome) if has_map else None,
         tables=_details(outcome),
     )
 
 
+def _title(outcome: Outcome) -> str:
+    name = outcome.result.scenario.name
+    if outcome.solution is None:
+        return f"{name}, simulated"
+    verb = "run" if outcome.kind == "protocol" else "planned"
+    return f"{name}, {verb} with {outcome.solution.planner}"
+
+
+def _tone(outcome: Outcome) -> str:
+    """The CSS class that colours the verdict. A confirmed run that covers nothing is neither good nor bad."""
+    if outcome.faulty:
+        return "bad"
+    if outcome.confirmed and outcome.result.connected.any():
+        return "good"
+    return ""
+
+
 def _details(outcome: Outcome) -> dict[str, Columns]:
-    result, charge = outcome.result, outcome.result.charge_mah
+    """The tables at the foot of the page, by heading."""
+    result = outcome.result
     unit = unit_of(result.scenario)
-    totals = [drawn.sum() * unit.per_mah for drawn in charge.values()]
+    totals = [drawn.sum() * unit.per_mah for drawn in result.charge_mah.values()]
+    totals_name = f"{unit.quantity}_{unit.symbol}".lower()
     tables: dict[str, Columns] = {
-        f"{unit.quantity} by cause": {"cause": list(charge), f"{unit.quantity}_{unit.symbol}".lower(): totals},
+        f"{unit.quantity} by cause": {"cause": list(result.charge_mah), totals_name: totals},
         "Periods": unit.only(result.period_table()),
         "Sensors": unit.only(result.sensor_table()),
     }
-    if outcome.solution and (params := outcome.solution.params):
-        tables["The planner's parameters"] = {"parameter": list(params), "value": list(map(str, params.values()))}
+    if outcome.solution is not None and outcome.solution.params:
+        params = outcome.solution.params
+        values = [str(value) for value in params.values()]
+        tables["The planner's parameters"] = {"parameter": list(params), "value": values}
     return tables

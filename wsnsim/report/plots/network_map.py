@@ -1,7 +1,7 @@
 """The map of one period: field, coverage holes, routing trees and sensors."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from matplotlib import colormaps
@@ -14,25 +14,37 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 from matplotlib.text import Annotation
+from numpy.typing import NDArray
 
-from wsnsim.model.arrays import FloatArray
+from wsnsim.model.arrays import BoolArray, FloatArray
 from wsnsim.model.plan import ASLEEP
 from wsnsim.model.scenario import Scenario
 from wsnsim.report.outcome import Outcome
 from wsnsim.report.plots import style
 from wsnsim.report.plots.demand import DemandLayer
 from wsnsim.report.plots.ground import draw_ground, has_routes, map_bounds
-from wsnsim.report.plots.states import State, charge_percent, evenly, sensor_states
+from wsnsim.report.plots.periods import evenly
+from wsnsim.report.plots.states import SensorState, charge_percent, sensor_states
 from wsnsim.report.text.units import unit_of
 from wsnsim.simulation.result import Result
 
-ROUTE_COLOUR, BROKEN_COLOUR, LIMIT_COLOUR = "#4A4A4A", "#A33B00", "#C2187E"
+ROUTE_COLOUR = "#4A4A4A"
+BROKEN_COLOUR = "#A33B00"
+LIMIT_COLOUR = "#C2187E"
+KEY_CHARGE_COLOUR = "#41A6C4"
+"""In the legend, this one colour of the charge scale stands for all of them."""
+
+# More marks or names than these would hide the map.
 MOST_LIMITING_POINTS = 10
 MOST_LIMITING_NAMED = 60
-"""All limiting sensors get a ring. More names than this would hide the map."""
+"""The limit on the names of limiting sensors. All of them get a ring."""
+MOST_NAMED = 12
+"""In a network with at most so many sensors, each is named."""
+
+LONGEST_NAME = 12
 NAME_ROOM = 0.14
 """The share of a map's height that is kept free above a named sensor, so that its name stays clear of the title."""
-MOST_NAMED = 12
+POINTS_PER_INCH = 72
 KEY_ORDER = (
     "Sink",
     "Active",
@@ -46,37 +58,73 @@ KEY_ORDER = (
     "Wall",
     "Sensing",
     "Covered",
-    "",
 )
-"""How the legend's labels begin."""
+"""How the legend's labels begin, in the order in which they are shown. Any others come last."""
 
 Legend = dict[str, Artist]
+"""The key for each label."""
+
+
+class _SensorMark(NamedTuple):
+    """How the sensors in some states are drawn."""
+
+    label: str
+    states: tuple[SensorState, ...]
+    marker: str
+    scale: float
+    """The mark's width, as a multiple of the usual one."""
+    edge: str
+    face: str | None = None
+    """With None, the colour shows the charge that is left."""
+
+
+_SENSOR_MARKS = (
+    _SensorMark("Active", (SensorState.SENSING, SensorState.RELAYING), "o", scale=1.0, edge=style.INK),
+    _SensorMark("Asleep", (SensorState.ASLEEP,), "D", scale=0.4, edge=style.GREY),
+    _SensorMark("Cut off", (SensorState.CUT_OFF,), "^", scale=1.1, edge=BROKEN_COLOUR),
+    _SensorMark("Spent", (SensorState.SPENT,), "P", scale=0.85, edge="none", face=style.GREY),
+    _SensorMark("Dead", (SensorState.DEAD,), "X", scale=1.1, edge="none", face=style.INK),
+)
 
 
 def charge_scale() -> ScalarMappable:
-    """Dark for an empty battery, which should catch the eye, and pale for a full one."""
-    return ScalarMappable(Normalize(0, 100), ListedColormap(colormaps["YlGnBu"](np.linspace(1, 0.12, 64))))
+    """The colours of 0 to 100 % of charge: dark for an empty battery, to catch the eye, and pale for a full one."""
+    colours = colormaps["YlGnBu"](np.linspace(1, 0.12, 64))
+    return ScalarMappable(Normalize(0, 100), ListedColormap(colours))
 
 
 def draw_map(ax: Axes, outcome: Outcome, period: int, layer: DemandLayer) -> Legend:
-    """Draw a period (from 0), with markers sized for the room there is; with no periods, the bare network."""
-    result, scenario = outcome.result, outcome.result.scenario
-    count = len(scenario.sensor_ids)
+    """Draw a period (from 0), and return the keys for a legend. A run with no periods shows the bare network."""
+    result = outcome.result
+    scenario = result.scenario
     left, right, bottom, top = map_bounds(scenario)
     size = _marker_size(ax, result, right - left, top - bottom)
     if result.periods:
-        states, routed = sensor_states(result, np.array([period]))[0], result.routed[period]
+        states = sensor_states(result, np.array([period]))[0]
+        routed = result.routed[period]
+        charge = charge_percent(result, period + 1)
     else:
-        states, routed = np.zeros(count, dtype=np.uint8), np.zeros(count, dtype=bool)
-    legend = _draw_sensors(ax, scenario, states, charge_percent(result, min(period + 1, result.periods)), size)
+        states = np.full(len(scenario.sensor_ids), SensorState.ASLEEP, dtype=np.uint8)
+        routed = np.zeros(len(scenario.sensor_ids), dtype=bool)
+        charge = charge_percent(result, 0)
+
+    legend = _draw_sensors(ax, scenario, states, charge, size)
     if has_routes(scenario):
-        legend |= _draw_sinks(ax, scenario, size) | (_draw_routes(ax, outcome, period, size) if result.periods else {})
-    legend |= draw_ground(ax, layer, routed, size) | _draw_limits(ax, outcome, size)
+        legend |= _draw_sinks(ax, scenario, size)
+        if result.periods:
+            legend |= _draw_routes(ax, result, period, size)
+    legend |= draw_ground(ax, layer, routed, size)
+    legend |= _draw_limits(ax, outcome, size)
     _name_sensors(ax, outcome, size)
-    top = max([top, *(name.xy[1] + NAME_ROOM * (top - bottom) for name in ax.texts if isinstance(name, Annotation))])
+
+    name_room = NAME_ROOM * (top - bottom)
+    for text in ax.texts:
+        if isinstance(text, Annotation):
+            top = max(top, text.xy[1] + name_room)
     ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal", xlabel="x (m)", ylabel="y (m)")
     ax.ticklabel_format(style="plain", useOffset=False)
-    ax.locator_params(nbins=6 if max(abs(left), abs(right)) < 1e4 else 3)
+    has_long_numbers = max(abs(left), abs(right)) >= 1e4
+    ax.locator_params(nbins=3 if has_long_numbers else 6)
     ax.grid(False)
     return legend
 
@@ -89,132 +137,158 @@ def add_charge_bar(axes: Sequence[Axes], scenario: Scenario) -> None:
 
 def add_legend(figure: Figure, legend: Legend) -> None:
     keys = legend_keys(legend)
-    columns = 3 if len(keys) in (5, 6, 9) else 4
+    columns = 3 if len(keys) in (5, 6, 9) else 4  # With these counts, three columns fill the rows more evenly.
     figure.legend(handles=keys, loc="outside lower center", ncols=columns, frameon=False, fontsize=style.FONT_SIZE)
 
 
 def legend_keys(legend: Legend) -> list[Artist]:
+    """The keys, each with its label set, in the order of KEY_ORDER."""
     for label, key in legend.items():
         key.set_label(label)
-    order = sorted(legend, key=lambda label: [label.startswith(word) for word in KEY_ORDER].index(True))
-    return [legend[label] for label in order]
+    return [legend[label] for label in sorted(legend, key=_place_in_legend)]
 
 
-def _marker_size(ax: Axes, result: Result, width: float, height: float) -> float:
-    """In points; the same in every period, and smaller the closer the active sensors lie."""
-    active = (result.plan.parents[evenly(result.periods, 20)] != ASLEEP).sum(axis=1).max(initial=0)
-    points_per_metre = 72 * min(np.divide(style.size_in_inches(ax), (width, height)))
-    pitch = points_per_metre * np.sqrt(width * height / max(active, len(result.scenario.sensor_ids) / 2))
-    return float(np.clip(0.55 * pitch**0.8, 1.5, 8))
+def _place_in_legend(label: str) -> int:
+    for place, start in enumerate(KEY_ORDER):
+        if label.startswith(start):
+            return place
+    return len(KEY_ORDER)
 
 
-def _draw_routes(ax: Axes, outcome: Outcome, period: int, size: float) -> Legend:
-    result = outcome.result
-    parents, xy = result.plan.parents[period], result.scenario.node_xy
+def _marker_size(ax: Axes, result: Result, width_m: float, height_m: float) -> float:
+    """The width of a sensor's mark in points. It is the same in every period, and smaller where sensors lie close."""
+    sample = evenly(result.periods, 20)
+    active_counts = (result.plan.parents[sample] != ASLEEP).sum(axis=1)
+    marks = max(active_counts.max(initial=0), len(result.scenario.sensor_ids) / 2)
+    spacing_m = np.sqrt(width_m * height_m / marks)
+
+    width_inches, height_inches = style.size_in_inches(ax)
+    inches_per_metre = min(width_inches / width_m, height_inches / height_m)
+    spacing_points = POINTS_PER_INCH * inches_per_metre * spacing_m
+    return float(np.clip(0.55 * spacing_points**0.8, 1.5, 8))
+
+
+def _draw_routes(ax: Axes, result: Result, period: int, size: float) -> Legend:
+    """Draw a line from each active sensor to its parent. It is wider the more the sensor relays."""
+    scenario = result.scenario
+    parents = result.plan.parents[period]
     working = result.routed[period]
-    broken = (parents != ASLEEP) & ~working & ~(result.death_hours <= period * result.scenario.period_hours)
-    widths = size / 8 * (0.9 + 1.6 * np.sqrt(result.load[period] / max(4, result.load[period].max())))
+    already_dead = result.death_hours <= period * scenario.period_hours
+    broken = (parents != ASLEEP) & ~working & ~already_dead
+    load = result.load[period]
+    relative_load = load / max(4, load.max())
+    widths = size / 8 * (0.9 + 1.6 * np.sqrt(relative_load))
+
+    def draw(senders: BoolArray, colour: str, dashes: Literal["-", ":"]) -> Line2D:
+        ends = np.stack([scenario.sensor_xy[senders], scenario.node_xy[parents[senders]]], axis=1)
+        lines = LineCollection(list(ends), colors=colour, linewidths=widths[senders], linestyles=dashes, zorder=2)
+        ax.add_collection(lines, autolim=False)
+        return Line2D([], [], color=colour, linestyle=dashes)
+
     legend: Legend = {}
-    for label, senders, colour, dashes in (
-        ("Route (width: load)", working, ROUTE_COLOUR, "-"),
-        ("Broken route", broken, BROKEN_COLOUR, ":"),
-    ):
-        if senders.any():
-            ends = np.stack([xy[: len(parents)][senders], xy[parents[senders]]], axis=1)
-            lines = LineCollection(list(ends), colors=colour, linewidths=widths[senders], linestyles=dashes, zorder=2)
-            ax.add_collection(lines, autolim=False)
-            legend[label] = Line2D([], [], color=colour, linestyle="-" if senders is working else ":")
+    if working.any():
+        legend["Route (width: load)"] = draw(working, ROUTE_COLOUR, "-")
+    if broken.any():
+        legend["Broken route"] = draw(broken, BROKEN_COLOUR, ":")
     return legend
 
 
-def _draw_sensors(ax: Axes, scenario: Scenario, states: np.ndarray, charge: FloatArray, size: float) -> Legend:
+def _draw_sensors(ax: Axes, scenario: Scenario, states: NDArray[np.uint8], charge: FloatArray, size: float) -> Legend:
     colours = charge_scale().to_rgba(charge)
-    crowded = size < 4
-    kinds = (
-        ("Active", (State.SENSING, State.RELAYING), "o", 1.0, style.INK, None),
-        ("Asleep", (State.ASLEEP,), "D", 0.4, "none" if crowded else style.GREY, None),
-        ("Cut off", (State.CUT_OFF,), "^", 1.1, BROKEN_COLOUR, None),
-        ("Spent", (State.SPENT,), "P", 0.85, "none", style.GREY),
-        ("Dead", (State.DEAD,), "X", 1.1, "none", style.INK),
-    )
+    is_crowded = size < 4
     legend: Legend = {}
-    for label, members, marker, scale, edge, face in kinds:
-        if (chosen := np.isin(states, members)).any():
-            faint = label == "Asleep"
-            dots = _scatter(ax, scenario.sensor_xy[chosen], s=(scale * size) ** 2, marker=marker)
-            dots.set(facecolor=face or colours[chosen], edgecolor=edge, linewidth=size / (18 if faint else 10))
-            dots.set(zorder=1.8 if faint else 3, alpha=0.45 if faint and crowded else None)
-            legend[label] = _key(marker, 7 * scale, face or "#41A6C4", edge)
+    for mark in _SENSOR_MARKS:
+        chosen = np.isin(states, mark.states)
+        if not chosen.any():
+            continue
+        dots = _scatter(ax, scenario.sensor_xy[chosen], s=(mark.scale * size) ** 2, marker=mark.marker)
+        edge = mark.edge
+        # Sleepers lie under the routes. On a crowded map they also fade, so that the active sensors stand out.
+        if SensorState.ASLEEP in mark.states:
+            dots.set(linewidth=size / 18, zorder=1.8)
+            if is_crowded:
+                dots.set_alpha(0.45)
+                edge = "none"
+        else:
+            dots.set(linewidth=size / 10, zorder=3)
+        dots.set(facecolor=colours[chosen] if mark.face is None else mark.face, edgecolor=edge)
+        legend[mark.label] = _key(mark.marker, 7 * mark.scale, mark.face or KEY_CHARGE_COLOUR, edge)
     return legend
 
 
 def _draw_sinks(ax: Axes, scenario: Scenario, size: float) -> Legend:
-    area = (1.3 * max(size, 3.0 if len(scenario.sink_ids) > 20 else 6.0)) ** 2
-    _scatter(ax, scenario.sink_xy, s=area, marker="s", c="black", edgecolors="white", lw=size / 8, zorder=4)
+    least_size = 3.0 if len(scenario.sink_ids) > 20 else 6.0
+    width = 1.3 * max(size, least_size)
+    _scatter(ax, scenario.sink_xy, s=width**2, marker="s", c="black", edgecolors="white", lw=size / 8, zorder=4)
     return {"Sink": _key("s", 8, "black", "white")}
 
 
 def limiting_sensors(outcome: Outcome) -> list[int]:
-    number = {name: sensor for sensor, name in enumerate(outcome.result.scenario.sensor_ids)}
-    return [number[name] for name in outcome.solution.limiting_sensors] if outcome.solution else []
+    """The numbers of the sensors whose batteries set the lifetime bound, the most binding first."""
+    if outcome.solution is None:
+        return []
+    number_of = {name: sensor for sensor, name in enumerate(outcome.result.scenario.sensor_ids)}
+    return [number_of[name] for name in outcome.solution.limiting_sensors]
 
 
-def _name_sensors(ax: Axes, outcome: Outcome, size: float) -> None:
-    """All the sensors of a small network, and the limiting ones of any."""
-    scenario, limiting = outcome.result.scenario, limiting_sensors(outcome)[:MOST_LIMITING_NAMED]
-    named = range(len(scenario.sensor_ids)) if len(scenario.sensor_ids) <= MOST_NAMED else limiting
-    for sensor, name in zip(named, style.plain_names([scenario.sensor_ids[k] for k in named], 12), strict=True):
-        x, y = scenario.sensor_xy[sensor]
-        above = _ring_width(size) / 2 + 1.5 if sensor in limiting else 0.8 * size
-        label = ax.annotate(name, (x, y), (0, above), textcoords="offset points")
-        label.set(
-            horizontalalignment=_inward(name, x, scenario.field.bounds),
-            fontsize=style.FONT_SIZE - 1.5,
-            zorder=6,
-            in_layout=False,
-        )
-        if sensor in limiting:
-            label.set_fontsize(style.FONT_SIZE - (2 if len(limiting) <= MOST_NAMED else 3.5))
-            label.set(color=LIMIT_COLOUR, path_effects=[withStroke(linewidth=2, foreground="white")])
+def _draw_limits(ax: Axes, outcome: Outcome, size: float) -> Legend:
+    """Draw a ring around each limiting sensor, and a star on the first few limiting points."""
+    if outcome.solution is None:
+        return {}
+    scenario = outcome.result.scenario
+    legend: Legend = {}
+    sensors = limiting_sensors(outcome)
+    if sensors:
+        legend["Limiting sensor"] = _mark_limits(ax, scenario.sensor_xy[sensors], "o", _ring_width(size), "none")
+    points = outcome.solution.limiting_points[:MOST_LIMITING_POINTS]
+    if points and not scenario.every_sensor_reports:
+        legend["Limiting point"] = _mark_limits(ax, np.array(points), "*", max(1.1 * size, 7), LIMIT_COLOUR)
+    return legend
 
 
-def _inward(name: str, x: float, bounds: tuple[float, float, float, float]) -> str:
-    """A long name near a side of the field runs inward, clear of the axis and the colour bar."""
-    share = (x - bounds[0]) / (bounds[2] - bounds[0])
-    return "center" if len(name) <= 6 or 0.1 < share < 0.9 else "left" if share < 0.5 else "right"
+def _mark_limits(ax: Axes, xy: FloatArray, marker: str, width: float, face: str) -> Line2D:
+    """Draw marks in the colour of limits, and return their key."""
+    _scatter(ax, xy, s=width**2, marker=marker, facecolors=face, edgecolors=LIMIT_COLOUR, zorder=5)
+    return _key(marker, 9, face, LIMIT_COLOUR)
 
 
 def _ring_width(size: float) -> float:
     return max(1.6 * size, 7)
 
 
-def _draw_limits(ax: Axes, outcome: Outcome, size: float) -> Legend:
-    if (solution := outcome.solution) is None:
-        return {}
+def _name_sensors(ax: Axes, outcome: Outcome, size: float) -> None:
+    """Write the names of all the sensors of a small network, or else of the limiting ones."""
     scenario = outcome.result.scenario
-    sensors = scenario.sensor_xy[limiting_sensors(outcome)].tolist()
-    kinds: tuple[tuple[str, Sequence[object], str, float], ...] = (
-        ("Limiting sensor", sensors, "o", _ring_width(size)),
-        (
-            "Limiting point",
-            solution.limiting_points[: 0 if scenario.every_sensor_reports else MOST_LIMITING_POINTS],
-            "*",
-            max(1.1 * size, 7),
-        ),
-    )
-    legend: Legend = {}
-    for label, places, marker, width in kinds:
-        if len(places):
-            face = "none" if marker == "o" else LIMIT_COLOUR
-            _scatter(
-                ax, np.array(places), s=width**2, marker=marker, facecolors=face, edgecolors=LIMIT_COLOUR, zorder=5
-            )
-            legend[label] = _key(marker, 9, face, LIMIT_COLOUR)
-    return legend
+    ids = scenario.sensor_ids
+    limiting = limiting_sensors(outcome)[:MOST_LIMITING_NAMED]
+    named = range(len(ids)) if len(ids) <= MOST_NAMED else limiting
+    names = style.plain_names([ids[sensor] for sensor in named], LONGEST_NAME)
+    limiting_font_size = style.FONT_SIZE - 2 if len(limiting) <= MOST_NAMED else style.FONT_SIZE - 3.5
+
+    for sensor, name in zip(named, names, strict=True):
+        x, y = scenario.sensor_xy[sensor]
+        is_limiting = sensor in limiting
+        above = _ring_width(size) / 2 + 1.5 if is_limiting else 0.8 * size
+        label = ax.annotate(name, (x, y), (0, above), textcoords="offset points")
+        label.set(horizontalalignment=_alignment(name, x, scenario), zorder=6, in_layout=False)
+        if is_limiting:
+            halo = withStroke(linewidth=2, foreground="white")
+            label.set(fontsize=limiting_font_size, color=LIMIT_COLOUR, path_effects=[halo])
+        else:
+            label.set(fontsize=style.FONT_SIZE - 1.5)
 
 
-def _scatter(ax: Axes, xy: FloatArray, **looks: Any) -> PathCollection:
-    return ax.scatter(xy[:, 0], xy[:, 1], **looks)
+def _alignment(name: str, x: float, scenario: Scenario) -> str:
+    """How to align a name. A long one near a side of the field runs inward, clear of the axis and the colour bar."""
+    left, _, right, _ = scenario.field.bounds
+    across = (x - left) / (right - left)
+    if len(name) <= 6 or 0.1 < across < 0.9:
+        return "center"
+    return "left" if across < 0.5 else "right"
+
+
+def _scatter(ax: Axes, xy: FloatArray, **look: Any) -> PathCollection:
+    return ax.scatter(xy[:, 0], xy[:, 1], **look)
 
 
 def _key(marker: str, size: float, face: str, edge: str) -> Line2D:

@@ -18,40 +18,61 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from wsnsim.io.atomic import replacing
 from wsnsim.report.plots.fonts import add_fallback_fonts
-from wsnsim.text import printable, shortened, shortened_apart
+from wsnsim.report.text.markup import one_line
+from wsnsim.text import shortened, shortened_apart
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
-BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"
-INK, GREY, PALE = "#222222", "#8A8A8A", "#E6E6E6"
+BLUE = "#0072B2"
+VERMILION = "#D55E00"
+GREEN = "#009E73"
+ORANGE = "#E69F00"
+PURPLE = "#CC79A7"
+SKY = "#56B4E9"
+
+INK = "#222222"
+GREY = "#8A8A8A"
+PALE = "#E6E6E6"
+
 COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, INK, GREY)
 DASHES = ("-", "--", "-.", ":")
 MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 DEATH_MARKERS = ("o", "s", "X")
-"""For the first death, half dead and the last death."""
+"""The markers of the first death, half dead and the last death."""
+TICK_STEPS = (1, 2, 5, 10)
+"""Ticks lie one of these apart, times a power of ten."""
+COVERAGE_AXIS = "Demand points covered (%)"
 FONT_SIZE = 9.0
-LETTER_INCHES, KEY_INCHES = 0.066, 0.5
-"""The mean width of a letter in a legend, and that of a key with its gaps."""
 DPI = 200
+
+_NOTEBOOK_DPI = 110
+_LEGEND_LETTER_INCHES = 0.066
+"""The mean width of a letter in a legend."""
+_LEGEND_KEY_INCHES = 0.5
+"""The width of a legend's key, with the gaps beside it."""
 _TITLE_LETTERS_PER_INCH = 11
 _LONGEST_TITLE = 70
-"""Characters that fit on one line of a figure of the usual width."""
+"""The characters that fit on one line of a figure of the usual width."""
 _FIRST_WIDE = 0x2E80
-COVERAGE_AXIS = "Demand points covered (%)"
+"""The code point at which the Chinese, Japanese and Korean characters begin."""
 
 
 class _NotebookFigure(Figure):
+    """A figure that shows itself in a notebook, and finds fonts for its labels whenever it is drawn."""
+
     def draw(self, renderer: RendererBase) -> None:
         add_fallback_fonts(self)
         super().draw(renderer)
 
     def _repr_png_(self) -> bytes:
-        return figure_bytes(self, dpi=110)
+        return figure_bytes(self, dpi=_NOTEBOOK_DPI)
 
 
 class _NotebookAxes(Axes):
+    """Axes that show their figure in a notebook."""
+
     def _repr_png_(self) -> bytes:
         assert isinstance(self.figure, Figure)
-        return figure_bytes(self.figure, dpi=110)
+        return figure_bytes(self.figure, dpi=_NOTEBOOK_DPI)
 
 
 def new_figure(width: float = 6.4, height: float = 3.6, *, maps: bool = False) -> Figure:
@@ -79,7 +100,9 @@ def new_axes(ax: Axes | None = None, width: float = 6.4, height: float = 3.6) ->
 
 def series_style(number: int) -> dict[str, Any]:
     """Colour and dashes of the n-th curve on shared axes, so that curves differ in black and white too."""
-    return {"color": COLOURS[number % len(COLOURS)], "linestyle": DASHES[(number + number // 8) % len(DASHES)]}
+    laps, colour = divmod(number, len(COLOURS))
+    dashes = (number + laps) % len(DASHES)  # A colour that comes round again gets other dashes.
+    return {"color": COLOURS[colour], "linestyle": DASHES[dashes]}
 
 
 def next_series(ax: Axes) -> dict[str, Any]:
@@ -89,7 +112,7 @@ def next_series(ax: Axes) -> dict[str, Any]:
 
 
 def size_in_inches(ax: Axes) -> tuple[float, float]:
-    """The room that the axes have before any layout."""
+    """The width and the height of the axes, before any layout."""
     box = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
     return box.width / ax.figure.dpi, box.height / ax.figure.dpi
 
@@ -102,56 +125,72 @@ def say_empty(ax: Axes, text: str) -> None:
 
 def plain(text: str, longest: int = 60) -> str:
     """A user's text made fit for a label: on one line, shortened, and read neither as mathtext nor as hidden."""
-    text = shortened(_on_one_line(text), longest)
-    return (" " if text.startswith("_") else "") + text.replace("$", r"\$")
+    label = shortened(one_line(text), longest)
+    if label.startswith("_"):
+        label = f" {label}"  # A legend leaves out the labels that begin with an underscore.
+    return label.replace("$", r"\$")
 
 
 def plain_names(names: Sequence[str], longest: int) -> list[str]:
     """Labels that still differ when they are shortened."""
-    return [plain(name, longest) for name in shortened_apart([_on_one_line(name) for name in names], longest)]
+    short_names = shortened_apart([one_line(name) for name in names], longest)
+    return [plain(name, longest) for name in short_names]
 
 
 def panel_title(text: str, inches: float) -> str:
     """A title in up to three lines, which stays above a panel this wide."""
-    # Chinese, Japanese and Korean characters, and capitals, take more room.
-    widths = [1.7 if ord(letter) >= _FIRST_WIDE else 1.25 if letter.isupper() else 1 for letter in text] or [1]
-    width = int(inches * _TITLE_LETTERS_PER_INCH * len(widths) / sum(widths))
-    lines = textwrap.wrap(shortened(_on_one_line(text), 3 * width - 10), width)
-    return "\n".join(plain(line, width) for line in lines)
+    widths = [_letter_width(letter) for letter in text] if text else [1.0]
+    line_length = int(inches * _TITLE_LETTERS_PER_INCH * len(widths) / sum(widths))
+    longest = 3 * line_length - 10  # Lines break between words, which leaves some of their room unused.
+    lines = textwrap.wrap(shortened(one_line(text), longest), line_length)
+    return "\n".join(plain(line, line_length) for line in lines)
 
 
-def _on_one_line(text: str) -> str:
-    return " ".join(printable(text).split())
+def _letter_width(letter: str) -> float:
+    """The rough width of a character, as a multiple of that of a small Latin letter."""
+    if ord(letter) >= _FIRST_WIDE:
+        return 1.7
+    return 1.25 if letter.isupper() else 1
 
 
 def set_title(ax: Axes, text: str, pad: float | None = None) -> None:
-    title = plain(text, _LONGEST_TITLE) if len(text) <= _LONGEST_TITLE else panel_title(text, size_in_inches(ax)[0])
+    """Set a title at the left, in several lines if it is long."""
+    if len(text) <= _LONGEST_TITLE:
+        title = plain(text, _LONGEST_TITLE)
+    else:
+        width, _ = size_in_inches(ax)
+        title = panel_title(text, width)
     ax.set_title(title, loc="left", fontsize=FONT_SIZE + 1.5, pad=pad)
 
 
 def legend_below(ax: Axes, handles: Sequence[Artist] | None = None, columns: int = 3, title: str | None = None) -> None:
-    """A legend under the x label, where it can hide no data. Long labels get fewer columns, so that they fit."""
-    handles = handles or ax.get_legend_handles_labels()[0]
-    if handles:
-        widest = KEY_INCHES + LETTER_INCHES * max(len(str(handle.get_label())) for handle in handles)
-        columns = max(1, min(columns, int(ax.figure.bbox.width / ax.figure.dpi / widest)))
-        ax.legend(
-            handles=handles,
-            loc="upper center",
-            bbox_to_anchor=(0.5, 0),
-            borderaxespad=4.0,
-            ncols=columns,
-            frameon=False,
-            fontsize=FONT_SIZE,
-            columnspacing=1.4,
-            title=title,
-            title_fontsize=FONT_SIZE,
-        )
+    """Add a legend under the x label, where it can hide no data. Long labels get fewer columns, so that they fit."""
+    if not handles:
+        handles, _ = ax.get_legend_handles_labels()
+    if not handles:
+        return
+    longest_label = max(len(str(handle.get_label())) for handle in handles)
+    column_inches = _LEGEND_KEY_INCHES + _LEGEND_LETTER_INCHES * longest_label
+    figure_inches = ax.figure.bbox.width / ax.figure.dpi
+    fitting_columns = int(figure_inches / column_inches)
+    ax.legend(
+        handles=handles,
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        borderaxespad=4.0,
+        ncols=max(1, min(columns, fitting_columns)),
+        frameon=False,
+        fontsize=FONT_SIZE,
+        columnspacing=1.4,
+        title=title,
+        title_fontsize=FONT_SIZE,
+    )
 
 
 def save_figure(figure: Figure, path: str | os.PathLike[str], dpi: float = DPI) -> None:
     """Write a figure in the format that the suffix names: png, svg or pdf."""
-    content = figure_bytes(figure, Path(path).suffix[1:].lower(), dpi)
+    suffix = Path(path).suffix.removeprefix(".").lower()
+    content = figure_bytes(figure, suffix, dpi)
     with replacing(path) as scratch:
         scratch.write_bytes(content)
 

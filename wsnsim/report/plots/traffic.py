@@ -4,20 +4,22 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from wsnsim.report.plots import style
-from wsnsim.report.plots.timelines import draw_steps, fit_time
+from wsnsim.report.plots.time_axis import fit_time
+from wsnsim.report.plots.timelines import draw_steps
 from wsnsim.simulation.packet.statistics import PacketStatistics
 from wsnsim.simulation.result import Result
 
+DELIVERED_COLOUR = "#B5DAF0"
 DROP_COLOURS = (style.ORANGE, style.PURPLE, style.VERMILION, style.INK)
 
 
 def draw_delivery(ax: Axes, result: Result, packets: PacketStatistics) -> None:
-    """The fates of each period's packets, stacked."""
+    """Draw the shares of each period's packets that were delivered or dropped, one on top of another."""
     ax.set(xlabel="Time (h)", ylabel="Share of the packets sent (%)", ylim=(0, 104))
     if not packets.sent.any():
         style.say_empty(ax, "No packets were sent")
         return
-    fates = [("Delivered", packets.delivered, "#B5DAF0")]
+    fates = [("Delivered", packets.delivered, DELIVERED_COLOUR)]
     for (cause, counts), colour in zip(packets.dropped.items(), DROP_COLOURS, strict=True):
         fates.append((f"Dropped: {cause.replace('_', ' ')}", counts, colour))
     below = np.zeros(result.periods)
@@ -36,7 +38,9 @@ def draw_latency(ax: Axes, result: Result, packets: PacketStatistics) -> None:
         style.say_empty(ax, "No packets arrived")
         return
     draw_steps(ax, result, packets.mean_latency_ms, color=style.BLUE, linewidth=1.8, label="Mean of the period")
-    if (slow := packets.latency_ms["p95"]) is not None:
-        ax.axhline(slow, color=style.INK, linestyle=":", linewidth=1, label="95th percentile of the run")
-    ax.set_ylim(0, 1.1 * max(float(np.nanmax(packets.mean_latency_ms)), slow or 0))
+    p95 = packets.latency_ms["p95"]
+    if p95 is not None:
+        ax.axhline(p95, color=style.INK, linestyle=":", linewidth=1, label="95th percentile of the run")
+    highest_mean = float(np.nanmax(packets.mean_latency_ms))
+    ax.set_ylim(0, 1.1 * max(highest_mean, p95 or 0))
     fit_time(ax)
