@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -23,6 +24,11 @@ REPORTING = {"demand.at_sensors": True, "energy.profile": "first-order", "sensor
 
 def labels(ax):
     return [text.get_text() for text in ax.get_legend().get_texts()]
+
+
+def page_without_pictures(path):
+    """A picture is a long text in base 64, in which any short word may turn up by chance."""
+    return re.sub(r"base64,[A-Za-z0-9+/=]+", "", path.read_text(encoding="utf-8"))
 
 
 @pytest.fixture
@@ -82,8 +88,10 @@ def test_a_study_in_joules(reporting, tmp_path):
     study = wsnsim.compare(reporting, ["all-on", "redundancy"], seeds=2, out=tmp_path / "study", workers=1)
     row = next(csv.DictReader((tmp_path / "study" / "runs.csv").read_text().splitlines()))
     assert (float(row["energy_j"]), row["rounds_to_all_dead"]) == (pytest.approx(0.0016, rel=1e-3), "4")
+    page = page_without_pictures(tmp_path / "study" / "report.html")
     assert "Energy (J)" in study.to_markdown()
-    assert "mAh" not in study.to_markdown() + study.verdict + (tmp_path / "study" / "report.html").read_text()
+    assert "Energy (J)" in page
+    assert "mAh" not in study.to_markdown() + study.verdict + page
     assert study.plot_lifetime().get_ylabel() == "Sensors alive"
 
 
