@@ -1,4 +1,4 @@
-"""The commands that look at scenarios and start new ones."""
+"""The commands that look at scenarios."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -9,17 +9,22 @@ if TYPE_CHECKING:
     from wsnsim.model.arrays import FloatArray, IntArray
     from wsnsim.model.scenario import Scenario
 
+_MOST_IDS = 4
+"""With more sensors, `inspect` shows only the first two ids and the last."""
+
 
 def inspect(source: ScenarioArgument, options: ScenarioOptions, as_json: JsonFlag = False) -> None:
     """Show what was read from a scenario, and its weak spots."""
     from wsnsim.model.diagnosis import weak_spots
 
     scenario = options.load(source)
-    facts, warnings = _facts(scenario), weak_spots(scenario)
+    facts = _facts(scenario)
+    warnings = weak_spots(scenario)
     if as_json:
         show_json(facts | {"notices": scenario.notices, "warnings": warnings})
     else:
-        show("\n".join(f"{label:<16}{text}" for label, text in _description(scenario, facts).items()))
+        lines = _site_lines(scenario, facts) | _sensor_lines(scenario)
+        show("\n".join(f"{label:<16}{text}" for label, text in lines.items() if text))
     for warning in warnings:
         say(f"Warning: {warning}")
 
@@ -45,7 +50,9 @@ def scenarios(as_json: JsonFlag = False) -> None:
 
 
 def _facts(scenario: "Scenario") -> dict[str, Any]:
+    """The figures that `inspect --json` gives."""
     network = scenario.network
+    links_to_a_sink = network.link_node >= network.sensor_count
     left, bottom, right, top = scenario.field.bounds
     facts = {
         "scenario": scenario.name,
@@ -55,7 +62,7 @@ def _facts(scenario: "Scenario") -> dict[str, Any]:
         "demand_points": network.total_points,
         "coverable_points": network.coverable_points,
         "reachable_sensors": int(network.reachable.sum()),
-        "sensors_next_to_a_sink": len(set(network.link_sensor[network.link_node >= network.sensor_count].tolist())),
+        "sensors_next_to_a_sink": len(set(network.link_sensor[links_to_a_sink].tolist())),
         "field_width_m": right - left,
         "field_height_m": top - bottom,
         "field_area_m2": scenario.field.area,
@@ -64,7 +71,7 @@ def _facts(scenario: "Scenario") -> dict[str, Any]:
         "periods": scenario.periods,
         "period_hours": scenario.period_hours,
         "coverage_target": scenario.coverage_target,
-        "energy": _energy(scenario),
+        "energy": scenario.energy.figures(),
         "report_interval_s": scenario.report_interval_s or None,
         "link_model": scenario.link_model.describe(scenario),
         "sensing_model": scenario.sensing_model.describe(scenario),
@@ -79,75 +86,69 @@ def _facts(scenario: "Scenario") -> dict[str, Any]:
     return facts
 
 
-def _energy(scenario: "Scenario") -> dict[str, object]:
-    """The keys of [energy] that bear on this scenario."""
-    from dataclasses import asdict
-
-    from wsnsim.model.first_order import FirstOrderEnergy
-
-    energy = scenario.energy
-    hidden = {"in_joules", *([] if energy.aggregation else ["aggregation", "fusion_nj"])}
-    if isinstance(energy, FirstOrderEnergy):
-        hidden |= {"reception_ma", "transmit_duty", "packets_per_hour"}
-    if not energy.in_joules:
-        hidden.add("volts")
-    return {key: value for key, value in asdict(energy).items() if key not in hidden}
-
-
-def _description(scenario: "Scenario", facts: dict[str, Any]) -> dict[str, str]:
-    """Lines by their labels. Those that say nothing of this scenario are left out."""
-    from dataclasses import asdict
-
-    from wsnsim.model.energy import Energy
-    from wsnsim.model.mote_energy import MoteEnergy
-    from wsnsim.model.sensing.discs import SensingDiscs
+def _site_lines(scenario: "Scenario", facts: dict[str, Any]) -> dict[str, str]:
+    """The lines on the site and the horizon, by their labels. One that says nothing of this scenario is empty."""
     from wsnsim.report.text.durations import aside
 
+    field = "none, as there are no positions"
+    if scenario.has_node_positions:
+        field = "{field_width_m:,.1f} × {field_height_m:,.1f} m, area {field_area_m2:,.0f} m²"
+        if facts["crs"]:
+            field += ", projected from {crs}"
+    points = "{demand_points:,}, of which {coverable_points:,} are coverable"
+    if scenario.point_weight.max() > 1:
+        points += ", counted by weight"
     length = aside(scenario.periods * scenario.period_hours)
-    projected = ", projected from {crs}" if facts["crs"] else ""
-    field = "{field_width_m:,.1f} × {field_height_m:,.1f} m, area {field_area_m2:,.0f} m²" + projected
-    weighted = ", counted by weight" if scenario.point_weight.max() > 1 else ""
     templates = {
         "Scenario": "{scenario}",
-        "Field": field if scenario.has_node_positions else "none, as there are no positions",
+        "Field": field,
         "Walls": "{walls:,}" if scenario.walls else "",
         "Sensors": "{sensors:,}, of which {reachable_sensors:,} reach a sink, {sensors_next_to_a_sink:,} in one hop",
         "Sinks": "{sinks:,}",
         "Links": "{links:,}, {link_model}",
-        "Demand points": "{demand_points:,}, of which {coverable_points:,} are coverable" + weighted,
+        "Demand points": points,
         "Degree": f"{_span(scenario.point_degree)} sensors for a point" if facts["largest_degree"] > 1 else "",
         "Horizon": "{periods:,} × {period_hours:g} h" + length + ", coverage target {coverage_target:g}",
     }
-    ids, energy, sensing = scenario.sensor_ids, scenario.energy, scenario.sensing_model
+    return {label: template.format(**facts) for label, template in templates.items()}
+
+
+def _sensor_lines(scenario: "Scenario") -> dict[str, str]:
+    """The lines on the sensors, by their labels. One that says nothing of this scenario is empty."""
+    energy = scenario.energy
+    sensing = scenario.sensing_model
+    ids = scenario.sensor_ids
+    if len(ids) > _MOST_IDS:
+        ids = (*ids[:2], "...", ids[-1])
     battery = f"{_span(scenario.battery_mah)} mAh"
     if energy.in_joules:
         battery = f"{_span(scenario.battery_mah * energy.joules_per_mah)} J, or {battery}"
-    of_mote = asdict(energy).keys() - asdict(Energy()).keys() if isinstance(energy, MoteEnergy) else ()
-    currents = {key: value for key, value in facts["energy"].items() if key not in of_mote}
-    has_radius = isinstance(getattr(sensing, "in_the_open", sensing), SensingDiscs)
-    lines = {label: template.format(**facts) for label, template in templates.items()} | {
-        "Sensor ids": ", ".join(ids if len(ids) <= 4 else (*ids[:2], "...", ids[-1])),
-        "Sensing": "" if type(sensing) is SensingDiscs else facts["sensing_model"],
-        "Sensing radius": f"{_span(scenario.sensing_radius)} m" if has_radius else "",
+    figures = [name if value is True else f"{name} {value:.4g}" for name, value in energy.main_figures().items()]
+    return {
+        "Sensor ids": ", ".join(ids),
+        "Sensing": "" if sensing.radius_decides else sensing.describe(scenario),
+        "Sensing radius": f"{_span(scenario.sensing_radius)} m" if sensing.has_radius else "",
         "Battery": battery,
-        "Mote": _mote(scenario),
+        "Mote": _mote_line(scenario),
         "Reports": f"every {scenario.report_interval_s:g} s" if scenario.report_interval_s else "",
-        "Energy": ", ".join(key if value is True else f"{key} {value:.4g}" for key, value in currents.items()),
+        "Energy": ", ".join(figures),
     }
-    return {label: text for label, text in lines.items() if text}
 
 
-def _mote(scenario: "Scenario") -> str:
-    from wsnsim.model.mote_energy import MoteEnergy
+def _mote_line(scenario: "Scenario") -> str:
+    """The mote, and how long it lasts when it is active but sends nothing. Empty if the scenario names no mote."""
     from wsnsim.report.text.durations import duration
 
-    if not isinstance(mote := scenario.energy, MoteEnergy):
-        return ""
-    listens = f"checks the channel every {mote.check_interval_ms:g} ms" if mote.check_interval_ms else "listens always"
-    idle_hours = scenario.battery_mah.max() / mote.maintenance_ma if mote.maintenance_ma else 0
-    return f"{mote.profile}, {listens}" + (f"; one left active lasts at most {duration(idle_hours)}" * bool(idle_hours))
+    energy = scenario.energy
+    mote = energy.describe()
+    idle_hours = scenario.battery_mah.max() / energy.maintenance_ma if energy.maintenance_ma else 0
+    if mote and idle_hours:
+        return f"{mote}; one left active lasts at most {duration(idle_hours)}"
+    return mote
 
 
 def _span(values: "FloatArray | IntArray") -> str:
-    low, high = values.min(), values.max()
+    """The range of some numbers, as in "2 to 5", or the one number that they all are."""
+    low = values.min()
+    high = values.max()
     return f"{low:g}" if low == high else f"{low:g} to {high:g}"

@@ -1,178 +1,203 @@
-"""Puts a scenario's weak spots into words."""
-
-import math
+"""Puts a scenario's weak spots into words. Advice that depends on a model comes from that model."""
 
 import numpy as np
 import shapely
 
 from wsnsim.model.arrays import EPS, BoolArray, FloatArray
-from wsnsim.model.first_order import FirstOrderEnergy
-from wsnsim.model.limits import LEAST_DELIVERY
-from wsnsim.model.links.discs import RadioDiscs
-from wsnsim.model.links.measured import MeasuredLinks
-from wsnsim.model.links.no_routing import NoRouting
-from wsnsim.model.mote_energy import MoteEnergy
-from wsnsim.model.reach import (
-    delivery_to_connect_all,
-    radius_for_first_link,
-    radius_to_connect_all,
-    radius_to_cover_all,
-    rounded_up,
-)
+from wsnsim.model.reach import radius_for_first_link, radius_to_connect_all, radius_to_cover_all, rounded_up
 from wsnsim.model.scenario import Scenario
-from wsnsim.model.sensing.discs import SensingDiscs
-from wsnsim.model.sensing.own_point import OwnPoint
-from wsnsim.model.sensing.table import SensingTable
 
-_QUICK_SENSORS, _QUICK_POINTS = 20_000, 1_000_000
-"""Up to these sizes, finding the radii that fit adds little to the time of loading."""
+_QUICK_SENSORS = 20_000
+"""Up to so many sensors, finding the radio radius that fits adds little to the time of loading."""
+_QUICK_POINTS = 1_000_000
+"""The same holds for the sensing radius, up to so many demand points."""
+_LONGEST_ID = 40
+"""The characters of an id that a message shows."""
+_MOST_IDS = 8
+"""How many ids a message lists."""
 
 
-def misfit_notices(scenario: Scenario, *, chosen: bool) -> list[str]:
-    """Settings that do not suit the site. `chosen` is false if the radio radius is a default. No network is built."""
-    notices = _radius_notices(scenario, chosen=chosen) if isinstance(scenario.link_model, RadioDiscs) else []
+def misfit_notices(scenario: Scenario, *, radius_was_chosen: bool) -> list[str]:
+    """Notices on the settings that do not suit the site. They are found without building the network.
+
+    `radius_was_chosen` is false if the radio radius is only a default.
+    """
+    notices = []
+    if notice := _radio_radius_notice(scenario, radius_was_chosen=radius_was_chosen):
+        notices.append(notice)
     if not _in_field(scenario).any():
         notices.append("no sensor is inside the field. Check that both have the same origin and units.")
-    return notices + _overload_notices(scenario)
+    if scenario.link_model.has_routing:
+        overload = scenario.energy.overload_notice(len(scenario.sensor_ids))
+        if overload:
+            notices.append(overload)
+    return notices
 
 
-def _overload_notices(scenario: Scenario) -> list[str]:
-    """Planners and the flow engine know no limit to a radio's time, so any relay may come to carry all the rest."""
-    mote, others = scenario.energy, len(scenario.sensor_ids) - 1
-    if not isinstance(mote, MoteEnergy) or isinstance(scenario.link_model, NoRouting) or mote.busy_share(others) <= 1:
-        return []
-    most = int((1 - mote.busy_share(0)) / (mote.busy_share(1) - mote.busy_share(0)))
-    remedy = "Raise traffic.interval_s" + (", or lower mac.check_interval_ms" if mote.check_interval_ms else "")
-    return [
-        f"the channel may be overloaded: a relay for more than {most:,} of the {others + 1:,} sensors would be busy "
-        f"over 100 % of the time, and only --engine packet shows the reports that are then lost. {remedy}."
-    ]
-
-
-def _radius_notices(scenario: Scenario, *, chosen: bool) -> list[str]:
-    radius, in_the_open = scenario.radio.radius, type(scenario.link_model) is RadioDiscs
-    small = len(scenario.sensor_ids) <= _QUICK_SENSORS
-    if (nearest := radius_for_first_link(scenario)) > radius + EPS:
-        fault = f"no sensor reaches a sink with a radio radius of {radius:g} m."
-        if not in_the_open:
-            return [f"{fault} The nearest is {rounded_up(nearest):g} m from one, and walls may shorten links further."]
-        rest = _fitting_radii(scenario) if small else "`wsnsim inspect` gives the radius that connects all"
-        return [f"{fault} With --radio-radius {rounded_up(nearest):g} (sensors.radio_radius) the first does; {rest}."]
-    if in_the_open and not chosen and small and radius_to_connect_all(scenario) > radius + EPS:
-        return [f"the default radio radius of {radius:g} m leaves sensors cut off; {_fitting_radii(scenario)}."]
-    return []
-
-
-def _fitting_radii(scenario: Scenario) -> str:
-    advice = f"--radio-radius {rounded_up(radius_to_connect_all(scenario)):g} connects all"
-    if len(scenario.demand_xy) <= _QUICK_POINTS:
-        sensing = _covering_radius(scenario, scenario.sensor_xy)
-        if sensing is not None and sensing > scenario.sensing_radius.max() + EPS:
-            advice += f", and --sensing-radius {rounded_up(sensing):g} then covers every point"
-    return advice
-
-
-def _covering_radius(scenario: Scenario, sensors: FloatArray) -> float | None:
-    """None unless some sensing radius is sure to let these sensors cover every point."""
-    if type(scenario.sensing_model) is not SensingDiscs or len(sensors) < scenario.point_degree.max():
-        return None
-    return radius_to_cover_all(scenario, sensors)
-
-
-def _how_to_connect(scenario: Scenario) -> str:
-    links = scenario.link_model
-    if type(links) is RadioDiscs:
-        return f"A radio radius of {rounded_up(radius_to_connect_all(scenario)):g} m would connect all."
-    if not isinstance(links, MeasuredLinks):
-        return "Walls or distance cut them off. Add relays or sinks that they can reach."
-    if (least := math.floor(delivery_to_connect_all(scenario, links) / LEAST_DELIVERY + EPS) * LEAST_DELIVERY) > 0:
-        return f"With radio.least_delivery = {least:g}, all would be connected."
-    return "No radio.least_delivery connects all: the link table lacks a route that works in both directions."
-
-
-def _why_not_covered(scenario: Scenario) -> str:
-    """For where no sensing radius is sure to help."""
-    if isinstance(scenario.sensing_model, OwnPoint):
-        return "They are those of the unreachable sensors."
-    table = isinstance(scenario.sensing_model, SensingTable)
-    who = "too few connected sensors sense" if scenario.point_degree.max() > 1 else "no connected sensor senses"
-    return f"{'By the sensing table' if table else 'As they are placed'}, {who} them."
+def weak_spots(scenario: Scenario) -> list[str]:
+    """Warnings on what keeps any plan from covering everything in every period."""
+    network = scenario.network
+    warnings = []
+    if cause := why_nothing_is_covered(scenario):
+        warnings.append(cause)
+    if not network.reachable.all():
+        unreachable = _listed(scenario, ~network.reachable)
+        warnings.append(f"Unreachable sensors, with no route to a sink: {unreachable}. {_how_to_connect(scenario)}")
+    if not network.coverable.all():
+        warnings.append(_uncoverable_warning(scenario))
+    cheapest_mah = network.cheapest_period_mah(scenario.period_hours)
+    too_weak = (scenario.battery_mah + EPS < cheapest_mah) & np.isfinite(cheapest_mah)
+    if too_weak.any():
+        warnings.append(f"Sensors whose battery cannot pay for one period awake: {_listed(scenario, too_weak)}.")
+    outside = ~_in_field(scenario)
+    if outside.any():
+        warnings.append(f"Sensors outside the field, which are used all the same: {_listed(scenario, outside)}.")
+    return warnings
 
 
 def why_nothing_is_covered(scenario: Scenario, reserve: float = 0.0) -> str | None:
     """The cause and its remedy, if no plan can cover a single point for a single period."""
-    network, opening = scenario.network, "Nothing can be covered, so the lifetime is 0:"
-    if not network.reachable.any():
-        if type(scenario.link_model) is not RadioDiscs:
-            return f"{opening} no sensor reaches a sink. {_how_to_connect(scenario)}"
-        radius = f"a radio radius of {scenario.radio.radius:g} m"
-        return f"{opening} no sensor reaches a sink with {radius}. The option {_fitting_radii(scenario)}."
-    if not network.coverable.any():
-        if (sensing := _covering_radius(scenario, scenario.sensor_xy[network.reachable])) is None:
-            return f"{opening} none of the demand points is coverable. {_why_not_covered(scenario)}"
-        too_few = "too few sensors with a route to a sink sense each demand point"
-        fault = too_few if scenario.point_degree.max() > 1 else "no sensor with a route to a sink senses a demand point"
-        return f"{opening} {fault}. The option --sensing-radius {rounded_up(sensing):g} covers every point."
-    battery = scenario.battery_mah[network.link_sensor] * (1 - reserve)
-    cost = network.costs.wake_mah + network.costs.active_ma(slice(None)) * scenario.period_hours
-    if (paid := cost <= battery + EPS).all():
+    cause: str | None
+    if not scenario.network.reachable.any():
+        cause = _why_none_reaches_a_sink(scenario)
+    elif not scenario.network.coverable.any():
+        cause = _why_no_point_is_coverable(scenario)
+    else:
+        cause = _why_no_period_is_paid(scenario, reserve)
+    return f"Nothing can be covered, so the lifetime is 0: {cause}" if cause else None
+
+
+def _why_none_reaches_a_sink(scenario: Scenario) -> str:
+    if not scenario.link_model.radius_decides:
+        return f"no sensor reaches a sink. {_how_to_connect(scenario)}"
+    radius = scenario.radio.radius
+    return f"no sensor reaches a sink with a radio radius of {radius:g} m. The option {_fitting_radii(scenario)}."
+
+
+def _why_no_point_is_coverable(scenario: Scenario) -> str:
+    radius = _covering_radius(scenario, scenario.sensor_xy[scenario.network.reachable])
+    if radius is None:
+        return f"none of the demand points is coverable. {scenario.sensing_model.why_not_covered(scenario)}"
+    if scenario.point_degree.max() > 1:
+        fault = "too few sensors with a route to a sink sense each demand point"
+    else:
+        fault = "no sensor with a route to a sink senses a demand point"
+    return f"{fault}. The option --sensing-radius {rounded_up(radius):g} covers every point."
+
+
+def _why_no_period_is_paid(scenario: Scenario, reserve: float) -> str | None:
+    """The cause and its remedy, if the sensors that can pay for one period cover no point."""
+    network = scenario.network
+    # Per link: what its sender may use, and what a period over it costs when nothing is relayed.
+    usable_mah = scenario.battery_mah[network.link_sensor] * (1 - reserve)
+    cost_mah = network.costs.wake_mah + network.costs.active_ma(slice(None)) * scenario.period_hours
+    is_paid = cost_mah <= usable_mah + EPS
+    if is_paid.all():
         return None
-    routed = network.reachable_over(paid)
+    routed = network.reachable_over(is_paid)
     if network.covered_by(routed).any():
         return None
-    blocked = np.flatnonzero(
-        ~routed[network.link_sensor] & np.append(routed, True)[network.link_node.clip(max=len(routed))]
-    )
-    link = blocked[np.argmin(cost[blocked])]
+
+    # The example is the cheapest link that would give one more sensor a route.
+    node_is_routed = np.concatenate([routed, np.ones(len(scenario.sink_ids), dtype=bool)])
+    would_help = np.flatnonzero(~routed[network.link_sensor] & node_is_routed[network.link_node])
+    link = would_help[np.argmin(cost_mah[would_help])]
+    sensor_id = scenario.sensor_ids[network.link_sensor[link]][:_LONGEST_ID]
+
     energy = scenario.energy
-    scale, unit, key = (energy.joules_per_mah, "J", "battery_j") if energy.in_joules else (1, "mAh", "battery_mah")
-    # The first-order radio charges for each packet, however long a period is.
-    setting = "energy.bits" if isinstance(energy, FirstOrderEnergy) else "period_hours"
+    per_mah = energy.joules_per_mah if energy.in_joules else 1
+    unit = "J" if energy.in_joules else "mAh"
+    to_raise = "sensors.battery_j" if energy.in_joules else "sensors.battery_mah"
+    to_lower = f"{energy.period_cost_key} or the reserve" if reserve else energy.period_cost_key
     return (
-        f"{opening} the sensors that are needed cannot pay for one period. For example, "
-        f"{scenario.sensor_ids[network.link_sensor[link]][:40]!r} needs {cost[link] * scale:.4g} {unit} and may use "
-        f"{battery[link] * scale:.4g}. Raise sensors.{key}, or lower {setting}{' or the reserve' if reserve else ''}."
+        "the sensors that are needed cannot pay for one period. For example, "
+        f"{sensor_id!r} needs {cost_mah[link] * per_mah:.4g} {unit} and may use {usable_mah[link] * per_mah:.4g}. "
+        f"Raise {to_raise}, or lower {to_lower}."
     )
 
 
-def weak_spots(scenario: Scenario) -> list[str]:
-    """What keeps any plan from covering everything in every period."""
-    network, warnings = scenario.network, list(filter(None, [why_nothing_is_covered(scenario)]))
-    if not network.reachable.all():
-        warnings.append(
-            f"Unreachable sensors, with no route to a sink: {_listed(scenario, ~network.reachable)}. "
-            f"{_how_to_connect(scenario)}"
-        )
-    if not network.coverable.all():
-        warnings.append(_uncoverable(scenario))
-    cheapest = network.cheapest_period_mah(scenario.period_hours)
-    if (too_weak := (scenario.battery_mah + EPS < cheapest) & np.isfinite(cheapest)).any():
-        warnings.append(f"Sensors whose battery cannot pay for one period awake: {_listed(scenario, too_weak)}.")
-    if not (inside := _in_field(scenario)).all():
-        warnings.append(f"Sensors outside the field, which are used all the same: {_listed(scenario, ~inside)}.")
-    return warnings
+def _radio_radius_notice(scenario: Scenario, *, radius_was_chosen: bool) -> str | None:
+    """A notice if no sensor reaches a sink, or if a radius that is only a default leaves some cut off."""
+    links = scenario.link_model
+    if not links.has_radius:
+        return None
+    radius = scenario.radio.radius
+    first_link_metres = radius_for_first_link(scenario)
+    if first_link_metres > radius + EPS:
+        advice = _how_to_make_a_first_link(scenario, rounded_up(first_link_metres))
+        return f"no sensor reaches a sink with a radio radius of {radius:g} m. {advice}"
+    if radius_was_chosen or not links.radius_decides or len(scenario.sensor_ids) > _QUICK_SENSORS:
+        return None
+    if radius_to_connect_all(scenario) > radius + EPS:
+        return f"the default radio radius of {radius:g} m leaves sensors cut off; {_fitting_radii(scenario)}."
+    return None
 
 
-def _uncoverable(scenario: Scenario) -> str:
+def _how_to_make_a_first_link(scenario: Scenario, metres: float) -> str:
+    """Advice for a site whose nearest sensor is so many metres from a sink, which is out of its range."""
+    links = scenario.link_model
+    if not links.radius_decides:
+        return f"The nearest is {metres:g} m from one, and {links.obstacles} may shorten links further."
+    if len(scenario.sensor_ids) <= _QUICK_SENSORS:
+        for_the_rest = _fitting_radii(scenario)
+    else:
+        for_the_rest = "`wsnsim inspect` gives the radius that connects all"
+    return f"With --radio-radius {metres:g} (sensors.radio_radius) the first does; {for_the_rest}."
+
+
+def _how_to_connect(scenario: Scenario) -> str:
+    if scenario.link_model.radius_decides:
+        return f"A radio radius of {rounded_up(radius_to_connect_all(scenario)):g} m would connect all."
+    return scenario.link_model.how_to_connect(scenario)
+
+
+def _fitting_radii(scenario: Scenario) -> str:
+    """The option that connects all sensors, and the one that then covers all points if that is needed too."""
+    advice = f"--radio-radius {rounded_up(radius_to_connect_all(scenario)):g} connects all"
+    if len(scenario.demand_xy) <= _QUICK_POINTS:
+        sensing_radius = _covering_radius(scenario, scenario.sensor_xy)
+        if sensing_radius is not None and sensing_radius > scenario.sensing_radius.max() + EPS:
+            advice += f", and --sensing-radius {rounded_up(sensing_radius):g} then covers every point"
+    return advice
+
+
+def _covering_radius(scenario: Scenario, sensor_xy: FloatArray) -> float | None:
+    """The least sensing radius at which these sensors cover every point, or None if no radius is sure to."""
+    if not scenario.sensing_model.radius_decides or len(sensor_xy) < scenario.point_degree.max():
+        return None
+    return radius_to_cover_all(scenario, sensor_xy)
+
+
+def _uncoverable_warning(scenario: Scenario) -> str:
     network = scenario.network
-    point = int(network.coverable.argmin())
-    names = scenario.sensor_ids if isinstance(scenario.sensing_model, OwnPoint) else scenario.demand_ids
-    example = repr(names[point][:40]) if names else "({:.1f}, {:.1f})".format(*scenario.demand_xy[point])
     lost = network.total_points - network.coverable_points
+    example = _point_name(scenario, int(network.coverable.argmin()))
     warning = f"Uncoverable demand points: {lost:,} of {network.total_points:,}, such as {example}."
     if not network.reachable.any():
         return warning
-    if (radius := _covering_radius(scenario, scenario.sensor_xy[network.reachable])) is None:
-        return f"{warning} {_why_not_covered(scenario)}"
+    radius = _covering_radius(scenario, scenario.sensor_xy[network.reachable])
+    if radius is None:
+        return f"{warning} {scenario.sensing_model.why_not_covered(scenario)}"
     return f"{warning} A sensing radius of {rounded_up(radius):g} m would cover all."
 
 
+def _point_name(scenario: Scenario, point: int) -> str:
+    if names := scenario.sensing_model.point_names(scenario):
+        return repr(names[point][:_LONGEST_ID])
+    x, y = scenario.demand_xy[point]
+    return f"({x:.1f}, {y:.1f})"
+
+
 def _in_field(scenario: Scenario) -> BoolArray:
+    """Which sensors are inside the field, or on its edge."""
     shapely.prepare(scenario.field)
     return np.asarray(shapely.intersects_xy(scenario.field, *scenario.sensor_xy.T))
 
 
 def _listed(scenario: Scenario, sensors: BoolArray) -> str:
+    """How many sensors are marked, with the first few ids, as in "2 of 60 (a, b)"."""
     marked = np.flatnonzero(sensors)
-    names = ", ".join(scenario.sensor_ids[index][:40] for index in marked[:8])
-    return f"{len(marked):,} of {len(sensors):,} ({names}{', ...' if len(marked) > 8 else ''})"
+    ids = [scenario.sensor_ids[sensor][:_LONGEST_ID] for sensor in marked[:_MOST_IDS]]
+    if len(marked) > _MOST_IDS:
+        ids.append("...")
+    return f"{len(marked):,} of {len(sensors):,} ({', '.join(ids)})"

@@ -1,8 +1,9 @@
 """What a sensor draws: the energy model, and the coefficients that it yields for the planners."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, Self, TypeVar
 
 from wsnsim.model.arrays import FloatArray, IntArray, freeze_arrays, read_only
 
@@ -15,7 +16,16 @@ PerLink = TypeVar("PerLink", float, FloatArray)
 
 @dataclass(frozen=True)
 class Energy:
-    """A mote described by its currents. The defaults are the paper's."""
+    """A mote described by its currents. The defaults are the paper's. The other energy models derive from it."""
+
+    stored_as = "currents"
+    """The model's name in snapshots. Neither it nor the names of the fields may change."""
+    has_data_sheet = False
+    """Whether the currents follow from a mote's data sheet and the way that it listens."""
+    charges_by_distance = False
+    """Whether the cost of sending depends on the exact length of a link. The nodes then need positions."""
+    period_cost_key = "period_hours"
+    """The key to lower, if a battery cannot pay for one period."""
 
     activation_mah: float = 10.0
     maintenance_ma: float = 30.0
@@ -27,6 +37,44 @@ class Energy:
     volts: float = 3.0
     in_joules: bool = False
     """Whether the user gave batteries or costs in joules, and so wants results in joules."""
+
+    @classmethod
+    def from_keys(cls, keys: Mapping[str, Any], packets_per_period: float, period_hours: float) -> Self:
+        """The model for this traffic. `keys` holds the values that a scenario gives for the model's fields."""
+        return cls(**keys)
+
+    def as_keys(self, packets_per_period: float, period_hours: float) -> dict[str, object]:
+        """The dotted keys of a scenario that give this model at this traffic. A snapshot's overrides change them."""
+        return self._energy_keys(*CURRENTS)
+
+    def _energy_keys(self, *names: str) -> dict[str, object]:
+        """These fields as keys of [energy], together with those that every model has."""
+        shared = ["aggregation"]
+        if self.in_joules:  # Giving the volts asks for results in joules.
+            shared.append("volts")
+        return {f"energy.{name}": getattr(self, name) for name in (*shared, *names)}
+
+    def describe(self) -> str:
+        """The mote in a few words, for `wsnsim inspect`. Empty if the model names no mote."""
+        return ""
+
+    def figures(self) -> dict[str, Any]:
+        """The fields that bear on the results, by name, for `wsnsim inspect --json`."""
+        figures = asdict(self)
+        del figures["in_joules"]
+        if not self.aggregation:
+            del figures["aggregation"]
+        if not self.in_joules:
+            del figures["volts"]
+        return figures
+
+    def main_figures(self) -> dict[str, Any]:
+        """Those of the figures that `wsnsim inspect` prints as text."""
+        return self.figures()
+
+    def overload_notice(self, sensor_count: int) -> str | None:
+        """A warning, if a relay among so many sensors could have more traffic than its radio has time for."""
+        return None
 
     @property
     def joules_per_mah(self) -> float:
@@ -53,6 +101,7 @@ class Energy:
         return receiver_ma * airtime_hours
 
     def costs(self, link_ma: FloatArray) -> "Costs":
+        """The planners' coefficients, for links that draw these currents while sending."""
         return Costs(
             wake_mah=self.activation_mah,
             awake_ma=self.maintenance_ma,
@@ -65,8 +114,9 @@ class Energy:
 
 
 def rounded_mah(mah: float) -> float:
-    """Without the noise of long sums, for showing and comparing. A radio in joules draws only millionths."""
-    return round(mah, 6 if abs(mah) >= 1 else 12)
+    """A charge without the noise of long sums, for showing and comparing."""
+    decimals = 6 if abs(mah) >= 1 else 12  # A radio in joules draws only millionths of a mAh.
+    return round(mah, decimals)
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +141,7 @@ class Costs:
 
     @cached_property
     def send_ma(self) -> FloatArray:
-        """Per link, for each stream sent."""
+        """Per link, the mean current of sending one stream."""
         return read_only(self.sending(1.0))
 
     def sending(self, factor: FloatArray | float) -> FloatArray:

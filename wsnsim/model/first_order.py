@@ -1,17 +1,30 @@
 """The first-order radio of Heinzelman, Chandrakasan and Balakrishnan, with its joules turned into currents."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
 from wsnsim.model.energy import JOULES_PER_MAH_AND_VOLT, Energy, PerLink
 
 BATTERY_J = 0.5
+PER_BIT_FIELDS = ("bits", "electronics_nj", "free_space_pj", "multipath_pj", "fusion_nj")
+"""The fields that only this model has, and that keys of [energy] set."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class FirstOrderEnergy(Energy):
-    """Sending and receiving cost energy for each bit. `reception_ma` follows from the other fields."""
+    """Sending and receiving cost energy for each bit. `reception_ma` follows from the other fields.
+
+    Sending a bit over d metres costs `electronics_nj` plus the larger of `free_space_pj` × d² and `multipath_pj` × d⁴.
+    Receiving it costs `electronics_nj`, plus `fusion_nj` under aggregation.
+    """
+
+    stored_as = "first-order"
+    charges_by_distance = True
+    period_cost_key = "energy.bits"
+    """This radio charges for each packet, however long a period is."""
 
     activation_mah: float = 0.0
     maintenance_ma: float = 0.0
@@ -26,8 +39,22 @@ class FirstOrderEnergy(Energy):
     fusion_nj: float = 5.0
 
     def __post_init__(self) -> None:
-        per_bit_nj = self.electronics_nj + self.fusion_nj * self.aggregation
-        object.__setattr__(self, "reception_ma", per_bit_nj * self._ma_per_nj)
+        fusion_nj = self.fusion_nj if self.aggregation else 0.0
+        object.__setattr__(self, "reception_ma", (self.electronics_nj + fusion_nj) * self._ma_per_nj)
+
+    @classmethod
+    def from_keys(cls, keys: Mapping[str, Any], packets_per_period: float, period_hours: float) -> Self:
+        return cls(packets_per_hour=packets_per_period / period_hours, **keys)
+
+    def as_keys(self, packets_per_period: float, period_hours: float) -> dict[str, object]:
+        keys = self._energy_keys("activation_mah", "maintenance_ma", "sleep_ma", *PER_BIT_FIELDS)
+        return keys | {"energy.profile": "first-order"}
+
+    def figures(self) -> dict[str, Any]:
+        hidden = {"reception_ma", "transmit_duty", "packets_per_hour"}  # No key sets these.
+        if not self.aggregation:
+            hidden.add("fusion_nj")
+        return {name: value for name, value in super().figures().items() if name not in hidden}
 
     def link_ma(self, level_ma: PerLink, metres: PerLink) -> PerLink:
         """The mean current of one stream. The amplifier is set to the exact distance, so levels play no part."""

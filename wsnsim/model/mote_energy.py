@@ -1,9 +1,10 @@
 """A mote's steady currents, from its data sheet, its traffic and how it listens."""
 
-from dataclasses import dataclass, replace
-from typing import Self
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any, Self
 
-from wsnsim.model.energy import Energy, PerLink
+from wsnsim.model.energy import CURRENTS, Energy, PerLink
 
 FRAME_S = (50 + 6) * 8 / 250_000
 """The packet engine's frame, with the preamble and length that IEEE 802.15.4 puts before it."""
@@ -19,7 +20,10 @@ _MEETING_S = 1.5 * COPY_S
 
 @dataclass(frozen=True, kw_only=True)
 class MoteEnergy(Energy):
-    """Keeps the figures that the currents came from, for the packet engine and for a snapshot's overrides."""
+    """A real mote. It keeps the figures that its currents came from, for the packet engine and for snapshots."""
+
+    stored_as = "mote"
+    has_data_sheet = True
 
     profile: str
     radio_receive_ma: float
@@ -30,12 +34,53 @@ class MoteEnergy(Energy):
     """Between two samples of the channel. At 0, the radio listens always."""
     check_duration_ms: float = CHECK_DURATION_MS
 
+    @classmethod
+    def from_keys(cls, keys: Mapping[str, Any], packets_per_period: float, period_hours: float) -> Self:
+        """The mote with the currents that its traffic gives, except for those that the keys set themselves."""
+        derived = cls(**keys).with_traffic(packets_per_period, period_hours)
+        return replace(derived, **keys)
+
+    def as_keys(self, packets_per_period: float, period_hours: float) -> dict[str, object]:
+        # A current that the user did not set is left out, so that it follows the other keys when they change.
+        derived = self.with_traffic(packets_per_period, period_hours)
+        set_by_user = [name for name in CURRENTS if getattr(self, name) != getattr(derived, name)]
+        keys = self._energy_keys("profile", "radio_receive_ma", "processor_ma", "sensing_ma", "sleep_ma", *set_by_user)
+        keys["mac.check_interval_ms"] = self.check_interval_ms
+        keys["mac.check_duration_ms"] = self.check_duration_ms
+        return keys
+
+    def describe(self) -> str:
+        if self.check_interval_ms:
+            return f"{self.profile}, checks the channel every {self.check_interval_ms:g} ms"
+        return f"{self.profile}, listens always"
+
+    def main_figures(self) -> dict[str, Any]:
+        """The currents, without the data sheet that they came from."""
+        shared = {entry.name for entry in fields(Energy)}
+        return {name: value for name, value in self.figures().items() if name in shared}
+
+    def overload_notice(self, sensor_count: int) -> str | None:
+        # Planners and the flow engine know no limit to a radio's time, so any relay may come to carry all the rest.
+        if self.busy_share(sensor_count - 1) <= 1:
+            return None
+        own_share = self.busy_share(0)
+        share_per_stream = self.busy_share(1) - own_share
+        most_streams = int((1 - own_share) / share_per_stream)
+        remedy = "Raise traffic.interval_s"
+        if self.check_interval_ms:
+            remedy += ", or lower mac.check_interval_ms"
+        return (
+            f"the channel may be overloaded: a relay for more than {most_streams:,} of the {sensor_count:,} sensors "
+            "would be busy over 100 % of the time, and only --engine packet shows the reports that are then lost. "
+            f"{remedy}."
+        )
+
     @property
     def listening_ma(self) -> float:
         return self.processor_ma + self.radio_receive_ma
 
     def link_ma(self, level_ma: PerLink, metres: PerLink) -> PerLink:
-        """A sender that repeats its frame keeps the processor on, and listens between the copies."""
+        """The current while sending. A mote that repeats its frame has the processor on, and listens between copies."""
         if not self.check_interval_ms:
             return level_ma
         return self.listening_ma + (level_ma - self.radio_receive_ma) * FRAME_S / COPY_S
@@ -47,11 +92,13 @@ class MoteEnergy(Energy):
             per_second = packets_per_period / (period_hours * 3600)
             idle_ma = self.sleep_ma + self.listening_ma * self.check_duration_ms / self.check_interval_ms
             reception_ma = self.listening_ma * _MEETING_S * per_second
-            duty = (self.check_interval_ms / 2000 + _MEETING_S) * per_second
+            mean_wait_s = self.check_interval_ms / 2000  # Half an interval passes until the receiver wakes.
+            duty = (mean_wait_s + _MEETING_S) * per_second
         else:
-            # Stored digests rest on the rounding of this order of operations.
+            # This is FRAME_S written out: stored digests rest on the rounding of this order of operations.
             duty = packets_per_period * (50 + 6) * 8 / 250_000 / (period_hours * 3600)
-            idle_ma, reception_ma = self.listening_ma, self.radio_receive_ma * duty
+            idle_ma = self.listening_ma
+            reception_ma = self.radio_receive_ma * duty
         return replace(
             self,
             activation_mah=activation_mah,
@@ -68,5 +115,5 @@ class MoteEnergy(Energy):
 
 
 def duty_cycled(energy: Energy) -> MoteEnergy | None:
-    """The mote, if it uses low-power listening."""
+    """The energy model, if it is that of a mote with low-power listening."""
     return energy if isinstance(energy, MoteEnergy) and energy.check_interval_ms else None

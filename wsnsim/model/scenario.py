@@ -15,10 +15,11 @@ from wsnsim.model.links.discs import RadioDiscs
 from wsnsim.model.projection import Projection
 from wsnsim.model.sensing.base import SensingModel
 from wsnsim.model.sensing.discs import SensingDiscs
-from wsnsim.model.sensing.own_point import OwnPoint
 from wsnsim.model.site import Site
 
-_PLAIN_METRES, _RADIO_DISCS, _SENSING_DISCS = Projection(), RadioDiscs(), SensingDiscs()
+_PLAIN_METRES = Projection()
+_RADIO_DISCS = RadioDiscs()
+_SENSING_DISCS = SensingDiscs()
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -50,7 +51,7 @@ class Scenario(Site):
     source_files: tuple[Path, ...] = ()
 
     def __getstate__(self) -> dict[str, object]:
-        # The network is far larger than what it is built from.
+        # The cached network is left out, since it is far larger than what it is built from.
         return {entry.name: getattr(self, entry.name) for entry in fields(self)}
 
     def __setstate__(self, state: dict[str, object]) -> None:
@@ -66,11 +67,14 @@ class Scenario(Site):
     @property
     def every_sensor_reports(self) -> bool:
         """Whether the demand is `demand.at_sensors`."""
-        return isinstance(self.sensing_model, OwnPoint)
+        return self.sensing_model.every_sensor_reports
 
     @property
     def mean_packets_per_period(self) -> float:
-        return self.period_hours * 3600 / self.report_interval_s if self.report_interval_s else self.packets_per_period
+        """The reports of each source in a period, not rounded."""
+        if self.report_interval_s:
+            return self.period_hours * 3600 / self.report_interval_s
+        return self.packets_per_period
 
     def points_on_target(self, coverable_points: int) -> int:
         """How many points a period must cover to count toward the lifetime. Covering nothing never counts."""
@@ -79,8 +83,10 @@ class Scenario(Site):
     @cached_property
     def network(self) -> "Network":
         """Links, costs and coverage, built on first use."""
-        links, sensed = self.link_model.rows(self), self.sensing_model.rows(self)
-        link_ma = self.energy.link_ma(self.radio.level_ma[links.level], links.metres) * links.transmissions
+        links = self.link_model.rows(self)
+        sensed = self.sensing_model.rows(self)
+        level_ma = self.radio.level_ma[links.level]
+        link_ma = self.energy.link_ma(level_ma, links.metres) * links.transmissions
         return Network(
             scenario=self,
             node_count=len(self.node_ids),

@@ -12,7 +12,10 @@ from wsnsim.model.hardware import Radio
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Site:
-    """Positions are in metres, one row each. Nodes are numbered with the sensors first, and then the sinks."""
+    """The nodes, the demand points, the field and its walls.
+
+    Positions are in metres, one row each. Nodes are numbered with the sensors first, and then the sinks.
+    """
 
     name: str
     """The name that plots and reports show."""
@@ -33,15 +36,15 @@ class Site:
     radio: Radio
     """The radio: its `radius` in metres, and the `level_ma` and `level_range` of each transmit level."""
     demand_weight: IntArray | int = 1
-    """For each demand point or for all: as how many points it counts."""
+    """How many points a demand point counts as: one number for each point, or one for all."""
     demand_degree: IntArray | int = 1
-    """Likewise, how many active sensors must sense it."""
+    """How many active sensors must sense a demand point: one number for each point, or one for all."""
     demand_ids: tuple[str, ...] = ()
     """The points' names, where a table refers to them by name."""
     walls: tuple[FloatArray, ...] = ()
     """Polylines, each of two or more positions."""
     has_positions: bool = True
-    """False where the demand points have no positions, and perhaps the nodes have none. Those left out are all zero."""
+    """Whether the demand points have positions. If not, the nodes may lack them too. A missing one is (0, 0)."""
 
     def __post_init__(self) -> None:
         freeze_arrays(self)

@@ -14,7 +14,7 @@ from wsnsim.model.site import Site
 
 
 class LinkRows(NamedTuple):
-    """Sensor i has the links `start[i]` to `start[i + 1]`, in rising order of `node`.
+    """All links, as a table. Sensor i has the links `start[i]` to `start[i + 1]`, in rising order of `node`.
 
     Two sensors are linked both ways or not at all, and at the same cost.
     """
@@ -32,6 +32,7 @@ class LinkRows(NamedTuple):
         return row_of_each(self.start)
 
     def only(self, kept: BoolArray) -> "LinkRows":
+        """The table with only the marked links."""
         per_link = np.broadcast_arrays(self.node, self.metres, self.level, self.transmissions)
         return LinkRows(starts_of_kept(self.start, kept), *(values[kept] for values in per_link))
 
@@ -56,14 +57,15 @@ class LinkProbe(ABC):
         return 1.0
 
     @abstractmethod
-    def hop(self, sender: int, receiver: int) -> Hop: ...
+    def hop(self, sender: int, receiver: int) -> Hop:
+        """What happens when this sensor sends to this node."""
 
     @abstractmethod
     def near(self, nodes: Sequence[int]) -> Iterable[list[int]]:
-        """For each node, in rising order, all that it may be linked with. `hop` has the last word."""
+        """For each node, all the nodes that it may be linked with, in rising order. `hop` decides which are linked."""
 
     def cheapest_among(self, sensors: Sequence[int]) -> Iterable[list[int]]:
-        """For each sensor, some nodes that include the end of its cheapest link. Fewer than `near` gives save time."""
+        """For each sensor, some nodes among which its cheapest link ends. A shorter list than `near` saves time."""
         return self.near(sensors)
 
     @abstractmethod
@@ -76,18 +78,37 @@ class LinkProbe(ABC):
 
 
 class LinkModel(ABC):
+    """A rule for which nodes can talk. Each model is a frozen dataclass, which a snapshot stores field by field."""
+
+    stored_as: str
+    """The model's name in snapshots. Neither it nor the names of the fields may change."""
     has_routing = True
     """Whether data travels over the links. If not, coverage alone matters, and there are no frames to send."""
+    has_radius = False
+    """Whether links go by distance, up to the radio radius. The nodes then need positions."""
+    obstacles = ""
+    """What can break a link within the radio radius, in a word or two for messages. Empty if nothing can."""
+
+    @property
+    def radius_decides(self) -> bool:
+        """Whether the radio radius alone decides what is linked, so that a large enough one connects all."""
+        return self.has_radius and not self.obstacles
 
     @abstractmethod
-    def rows(self, site: Site) -> LinkRows: ...
+    def rows(self, site: Site) -> LinkRows:
+        """All links at once, for the planners."""
 
     @abstractmethod
-    def probe(self, site: Site) -> LinkProbe: ...
+    def probe(self, site: Site) -> LinkProbe:
+        """An object that answers for one pair of nodes at a time, for the simulator."""
 
     def describe(self, site: Site) -> str:
         """The rule in a few words, for `wsnsim inspect`."""
         return type(self).__name__
+
+    def how_to_connect(self, site: Site) -> str:
+        """Advice on sensors that have no route to a sink, where no radio radius is sure to help."""
+        return "Add relays or sinks that they can reach."
 
     def check_size(self, site: Site, where: str) -> None:  # noqa: B027 (a table is checked as it is read)
         """Refuse a site that would have too many links, without finding them."""

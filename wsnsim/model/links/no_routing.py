@@ -11,6 +11,7 @@ from wsnsim.model.site import Site
 
 @dataclass(frozen=True, eq=False)
 class NoRouting(LinkModel):
+    stored_as = "no-routing"
     has_routing = False
 
     def describe(self, site: Site) -> str:
@@ -19,7 +20,13 @@ class NoRouting(LinkModel):
     def rows(self, site: Site) -> LinkRows:
         count = len(site.sensor_ids)
         first_sink = np.full(count, count, dtype=np.int32)
-        return LinkRows(np.arange(count + 1), first_sink, np.zeros(count), np.zeros_like(first_sink), 0.0)
+        return LinkRows(
+            start=np.arange(count + 1),
+            node=first_sink,
+            metres=np.zeros(count),
+            level=np.zeros_like(first_sink),
+            transmissions=0.0,
+        )
 
     def probe(self, site: Site) -> LinkProbe:
         return _FirstSinkProbe(len(site.sensor_ids))

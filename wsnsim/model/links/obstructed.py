@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from wsnsim.model.arrays import EPS
+from wsnsim.model.arrays import EPS, FloatArray
 from wsnsim.model.links.base import Hop, LinkProbe, LinkRows
 from wsnsim.model.links.discs import DiscProbe, RadioDiscs
 from wsnsim.model.site import Site
@@ -21,6 +21,11 @@ _NODES_REMEMBERED = 2**14
 
 @dataclass(frozen=True, eq=False)
 class ObstructedDiscs(RadioDiscs):
+    """A wall that takes L dB shortens the range of each level by the factor 10 ** (-L / 10 / path loss exponent)."""
+
+    stored_as = "obstructed-discs"
+    obstacles = "walls"
+
     wall_loss_db: float = math.inf
     """What each wall that a link touches takes off every transmit level."""
 
@@ -31,21 +36,34 @@ class ObstructedDiscs(RadioDiscs):
         effect = f"takes {self.wall_loss_db:g} dB" if self.wall_loss_db < math.inf else "blocks them"
         return f"{super().describe(site)}; a wall {effect}"
 
+    def how_to_connect(self, site: Site) -> str:
+        return f"Walls or distance cut them off. {super().how_to_connect(site)}"
+
     def rows(self, site: Site) -> LinkRows:
-        rows, walls, radio = super().rows(site), Walls(site.walls), site.radio
-        sender = rows.sender
-        doubtful = np.flatnonzero(walls.are_near(site.sensor_xy, radio.radius)[sender])
-        touched = np.zeros(len(sender))
-        touched[doubtful] = walls.touched(site.node_xy[sender[doubtful]], site.node_xy[rows.node[doubtful]])
-        level = np.empty(len(sender), dtype=np.int64)
-        for count in np.unique(touched):
+        rows = super().rows(site)
+        radio = site.radio
+        walls_touched = _walls_touched(site, rows)
+        level = np.empty(len(rows.node), dtype=np.int64)
+        for count in np.unique(walls_touched):
             shrinking = 10 ** (-count * self.wall_loss_db / 10 / radio.path_loss_exponent) if count else 1.0
-            behind = touched == count
-            level[behind] = np.searchsorted(radio.level_range * shrinking + EPS, rows.metres[behind])
-        return rows._replace(level=level).only(level < len(radio.level_range))
+            links = walls_touched == count
+            level[links] = np.searchsorted(radio.level_range * shrinking + EPS, rows.metres[links])
+        in_reach = level < len(radio.level_range)
+        return rows._replace(level=level).only(in_reach)
 
     def probe(self, site: Site) -> LinkProbe:
         return _ObstructedProbe(site, self.wall_loss_db)
+
+
+def _walls_touched(site: Site, rows: LinkRows) -> FloatArray:
+    """How many walls each link touches. Only the links of sensors near a wall need a test."""
+    walls = Walls(site.walls)
+    sender = rows.sender
+    near_a_wall = walls.are_near(site.sensor_xy, site.radio.radius)
+    doubtful = np.flatnonzero(near_a_wall[sender])
+    touched = np.zeros(len(sender))
+    touched[doubtful] = walls.touched(site.node_xy[sender[doubtful]], site.node_xy[rows.node[doubtful]])
+    return touched
 
 
 class _ObstructedProbe(DiscProbe):
@@ -54,44 +72,57 @@ class _ObstructedProbe(DiscProbe):
         self._walls = Walls(site.walls)
         self._near_a_wall: list[bool] = self._walls.are_near(site.node_xy, site.radio.radius).tolist()
         self._walls_around = lru_cache(_NODES_REMEMBERED)(self._count_around)
-        self._walls_far = lru_cache(_PAIRS_REMEMBERED)(lambda node, other: self._count(node, [other])[other])
+        self._walls_far = lru_cache(_PAIRS_REMEMBERED)(self._count_one)
         self._through_a_wall = 10 ** (-wall_loss_db / 10)
         self._radio = site.radio
 
     def _count(self, node: int, others: list[int]) -> dict[int, int]:
-        touched = self._walls.touched(self._xy[[node] * len(others)], self._xy[others])
+        """The number of walls between a node and each of the others."""
+        starts = self._xy[[node] * len(others)]
+        touched = self._walls.touched(starts, self._xy[others])
         return dict(zip(others, touched.tolist(), strict=True))
 
+    def _count_one(self, node: int, other: int) -> int:
+        return self._count(node, [other])[other]
+
     def _count_around(self, node: int) -> dict[int, int]:
-        """Testing all of a node's links at once takes little longer than testing one."""
+        """The number of walls between a node and each one in its range. That takes little longer than one test."""
         [near] = self.near([node])
         return self._count(node, near)
 
     def _walls_between(self, node: int, other: int) -> int:
         if self.metres(node, other) > self._reach[-1]:
             return self._walls_far(node, other)
-        return self._walls_around(node)[other] if self._near_a_wall[node] and self._near_a_wall[other] else 0
+        if self._near_a_wall[node] and self._near_a_wall[other]:
+            return self._walls_around(node)[other]
+        return 0
 
     def _power_left(self, node: int, other: int) -> float:
+        """The share of the power that passes the walls between two nodes."""
         return float(self._through_a_wall ** self._walls_between(node, other))
 
     def hop(self, sender: int, receiver: int) -> Hop:
-        radio, metres = self._radio, self.metres(sender, receiver)
-        if (left := self._power_left(sender, receiver)) == 1:
+        power_left = self._power_left(sender, receiver)
+        if power_left == 1:
             return super().hop(sender, receiver)
-        reach = radio.level_range * left ** (1 / radio.path_loss_exponent) + EPS
+        metres = self.metres(sender, receiver)
+        reach = self._radio.level_range * power_left ** (1 / self._radio.path_loss_exponent) + EPS
         level = bisect_left(reach, metres)
-        return Hop(level < len(reach), metres, min(level, len(reach) - 1))
+        if level < len(reach):
+            return Hop(True, metres, level)
+        return Hop(False, metres, level - 1)
 
     def cheapest_among(self, sensors: Sequence[int]) -> Iterable[list[int]]:
         return self.near(sensors)
 
     def strength(self, sender: int, level: int, receiver: int) -> float:
-        left = self._power_left(sender, receiver)
-        return left and left * super().strength(sender, level, receiver)
+        power_left = self._power_left(sender, receiver)
+        if power_left == 0:  # The strength in the open may be infinite, and 0 times that is not a number.
+            return 0.0
+        return power_left * super().strength(sender, level, receiver)
 
     def why_unlinked(self, sender: int, receiver: int) -> str:
         if not super().hop(sender, receiver).linked:
             return super().why_unlinked(sender, receiver)
         walls = self._walls_between(sender, receiver)
-        return "is blocked by " + ("a wall" if walls == 1 else f"{walls} walls")
+        return "is blocked by a wall" if walls == 1 else f"is blocked by {walls} walls"

@@ -14,11 +14,20 @@ from wsnsim.model.site import Site
 class OwnPoint(SensingModel):
     """Demand point i lies at sensor i, and no other sensor senses it."""
 
+    stored_as = "own-point"
+    every_sensor_reports = True
+
     def fits(self, site: Site) -> bool:
         return len(site.demand_xy) == len(site.sensor_ids)
 
     def describe(self, site: Site) -> str:
         return "each sensor senses its own point"
+
+    def point_names(self, site: Site) -> tuple[str, ...]:
+        return site.sensor_ids
+
+    def why_not_covered(self, site: Site) -> str:
+        return "They are those of the unreachable sensors."
 
     def rows(self, site: Site) -> SensingRows:
         count = len(site.sensor_ids)
