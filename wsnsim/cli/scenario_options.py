@@ -61,6 +61,7 @@ class ScenarioOptions:
 
 
 def _assignment(text: str) -> tuple[str, object]:
+    """The key and the value of one --set."""
     key, equals, value = text.partition("=")
     if not equals or not key.strip():
         raise InputError(f"--set {text!r}: this is not KEY=VALUE. Write it like --set sensors.radio_radius=15.")
@@ -75,6 +76,7 @@ def scenario_value(text: str) -> object:
         return tomllib.loads(f"value = {text}")["value"]
     except (ValueError, RecursionError):
         pass
+    # TOML has no numbers such as .5 or 5., but people write them.
     try:
         return float(text) if "." in text else text
     except ValueError:
@@ -82,10 +84,16 @@ def scenario_value(text: str) -> object:
 
 
 def _sink(place: str) -> dict[str, object]:
+    """The keys of a sink, from `lat=..,lon=..`, from `X,Y`, or from an id."""
     parts = [part.strip() for part in place.split(",")]
     if all("=" in part for part in parts):
-        pairs = [[word.strip() for word in part.split("=", 1)] for part in parts]
-        return {key: value if key == "id" else scenario_value(value) for key, value in pairs}
+        return dict(_sink_key(part) for part in parts)
     if len(parts) == 2:
         return {"x": scenario_value(parts[0]), "y": scenario_value(parts[1])}
     return {"id": place}
+
+
+def _sink_key(text: str) -> tuple[str, object]:
+    """One KEY=VALUE of a sink. An id stays text, even if it looks like a number."""
+    key, value = (word.strip() for word in text.split("=", 1))
+    return key, value if key == "id" else scenario_value(value)

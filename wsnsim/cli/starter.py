@@ -30,13 +30,12 @@ def init(
 
     if exists(file) and file.is_dir():
         file /= "scenario.toml"
+    # `wsnsim init nodes.csv` can only mean a scenario for those positions.
     if exists(file) and file.suffix.lower() in _POSITION_SUFFIXES and positions is None and not force:
-        file, positions = file.with_suffix(".toml"), file
-    if positions is not None and exists(file) and exists(positions) and file.samefile(positions):
-        raise InputError(f"{file}: this is the file of positions. Choose another name for the scenario.")
-    if exists(file) and not force:
-        remedy = f"To replace it, use: wsnsim init {file} --from {positions} --force" if positions else ""
-        raise InputError(f"{file}: this file exists. {remedy or 'Choose another name, or add --force to replace it.'}")
+        positions = file
+        file = file.with_suffix(".toml")
+    if exists(file):
+        _check_replacing(file, positions, force=force)
     if positions is not None:
         _write_for_site(file, positions, options)
     elif options.overrides():
@@ -46,16 +45,35 @@ def init(
         show(f"Wrote {file}. Edit it, then try: wsnsim run {file}")
 
 
+def _check_replacing(file: Path, positions: Path | None, *, force: bool) -> None:
+    """Refuse to replace a file without --force, and never replace the file of positions."""
+    from wsnsim.io.files import exists
+
+    if positions is not None and exists(positions) and file.samefile(positions):
+        raise InputError(f"{file}: this is the file of positions. Choose another name for the scenario.")
+    if force:
+        return
+    if positions is None:
+        raise InputError(f"{file}: this file exists. Choose another name, or add --force to replace it.")
+    raise InputError(f"{file}: this file exists. To replace it, use: wsnsim init {file} --from {positions} --force")
+
+
 def _write_for_site(file: Path, positions: Path, options: ScenarioOptions) -> None:
     from wsnsim.io.atomic import write_text
-    from wsnsim.io.site_starter import site_starter
+    from wsnsim.io.scenario.starter import as_toml, site_starter
+    from wsnsim.io.site_guesses import guess_site
     from wsnsim.running.notices import held_notices
 
     with held_notices():  # The site is read several times, at first with radii that do not fit.
-        starter = site_starter(positions, file, options.overrides())
-    for notice in starter.notices:
+        site = guess_site(positions, options.overrides())
+    text = site_starter(positions, site.keys, site.guesses, target=file)
+    for notice in site.notices:
         say(f"Note: {notice}")
-    write_text(file, starter.text)
-    guesses = "".join(f"\n  {guess}" for guess in starter.guesses)
-    show(f"Wrote {file}." + (f" These are guesses; replace them with your own figures:{guesses}" if guesses else ""))
+    write_text(file, text)
+    message = f"Wrote {file}."
+    if site.guesses:
+        message += " These are guesses; replace them with your own figures:"
+    for key, guess in site.guesses.items():
+        message += f"\n  {key} = {as_toml(guess.value)}: {guess.reason}"
+    show(message)
     show(f"Then try: wsnsim run {file} --objective lifetime")

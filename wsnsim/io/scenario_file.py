@@ -12,9 +12,9 @@ from wsnsim.errors import InputError, suggestion
 from wsnsim.io.files import exists, missing_file_remedy, read_bytes
 from wsnsim.io.scenario.assembly import assemble
 from wsnsim.io.scenario.bundled import bundled_paths
-from wsnsim.io.scenario.combinations import idle_keys
 from wsnsim.io.scenario.energy_keys import listening_notices
 from wsnsim.io.scenario.inputs import ScenarioInputs
+from wsnsim.io.scenario.key_rules import has_a_value, idle_key_notices
 from wsnsim.io.scenario.overrides import apply_overrides
 from wsnsim.io.scenario.snapshot import is_snapshot, read_snapshot
 from wsnsim.io.scenario.toml_text import parse_toml
@@ -52,9 +52,7 @@ def load_scenario(
         InputError: If the input is not valid. The message names the file, the line or key, and the remedy.
     """
     read = _read(source, overrides or {})
-    return (
-        read if isinstance(read, Scenario) else _build(read.table, read.path, read.where, quick_start=read.quick_start)
-    )
+    return read if isinstance(read, Scenario) else _build(read)
 
 
 def layout_seed(source: str | os.PathLike[str] | Mapping[str, object], overrides: Mapping[str, object]) -> int | None:
@@ -66,33 +64,38 @@ def layout_seed(source: str | os.PathLike[str] | Mapping[str, object], overrides
     return None if sensors.count is None else sensors.seed
 
 
-class _Keys(NamedTuple):
+class _UncheckedKeys(NamedTuple):
+    """A scenario's keys as TOML gives them, and where they came from. `ScenarioInputs` explains the fields."""
+
     table: dict[str, Any]
     path: Path | None
     where: str
     quick_start: bool
 
 
-def _read(source: str | os.PathLike[str] | Mapping[str, object], overrides: Mapping[str, object]) -> _Keys | Scenario:
+def _read(
+    source: str | os.PathLike[str] | Mapping[str, object], overrides: Mapping[str, object]
+) -> _UncheckedKeys | Scenario:
     """The keys with their overrides, or the scenario itself if the source is a snapshot."""
+    table: dict[str, Any] = {}
     if isinstance(source, Mapping):
-        keys: dict[str, Any] = {}
-        apply_overrides(keys, source)
-        apply_overrides(keys, overrides)
-        return _Keys(keys, None, "the scenario", quick_start=False)
+        apply_overrides(table, source)
+        apply_overrides(table, overrides)
+        return _UncheckedKeys(table, None, "the scenario", quick_start=False)
     path = _locate(source)
-    where = f"{os.fspath(source)}{' with its overrides' if overrides else ''}"
+    where = os.fspath(source)
+    if overrides:
+        where += " with its overrides"
     is_toml = path.suffix.lower() == ".toml"
     data = read_bytes(path, MAX_SCENARIO_BYTES if is_toml else MAX_DATA_BYTES)
     if is_snapshot(data):
         scenario = read_snapshot(decode(data, path), path, overrides)
         _check_size(scenario, where)
         return scenario
-    quick_start = not is_toml and not _SENSORS_SECTION.search(data, 0, _SECTION_WITHIN)
-    table = {"sensors": {"file": path.name}} if quick_start else parse_toml(_toml_text(data, path), path)
-    del data
+    is_positions = not is_toml and not _SENSORS_SECTION.search(data, 0, _SECTION_WITHIN)
+    table = {"sensors": {"file": path.name}} if is_positions else parse_toml(_toml_text(data, path), path)
     apply_overrides(table, overrides)
-    return _Keys(table, path, where, quick_start=quick_start)
+    return _UncheckedKeys(table, path, where, quick_start=is_positions)
 
 
 def _toml_text(data: bytes, path: Path) -> str:
@@ -103,8 +106,9 @@ def _toml_text(data: bytes, path: Path) -> str:
 
 
 def _locate(source: str | os.PathLike[str]) -> Path:
-    """A file comes before a bundled scenario of the same name."""
-    name, path = os.fspath(source), Path(source)
+    """The file of this name, or else that of the bundled scenario."""
+    name = os.fspath(source)
+    path = Path(source)
     if exists(path) and not path.is_dir():
         return path
     bundled = bundled_paths()
@@ -113,22 +117,23 @@ def _locate(source: str | os.PathLike[str]) -> Path:
     if exists(path):
         raise InputError(f"{name}: this is a folder. Give a scenario file or a file of positions.")
     remedy = missing_file_remedy(path)
-    if not path.suffix and not remedy.startswith("Did"):
+    has_similar_file = remedy.startswith("Did")
+    if not path.suffix and not has_similar_file:
         remedy = f"{suggestion(name, bundled)} `wsnsim scenarios` lists the bundled ones."
     raise InputError(f"{name}: no such file or bundled scenario. {remedy}")
 
 
-def _build(table: dict[str, Any], path: Path | None, where: str, *, quick_start: bool) -> Scenario:
-    settings = validate(table, where)
-    inputs = ScenarioInputs(settings, path, where, quick_start=quick_start)
+def _build(read: _UncheckedKeys) -> Scenario:
+    keys = validate(read.table, read.where)
+    inputs = ScenarioInputs(keys, read.path, read.where, quick_start=read.quick_start)
     scenario = assemble(inputs)
-    _check_size(scenario, where)
-    chosen = not quick_start or bool(settings.sensors.given("radio_radius") or settings.radio.levels)
+    _check_size(scenario, read.where)
+    radius_was_chosen = not read.quick_start or has_a_value(keys, "sensors.radio_radius")
     notices = (
         *inputs.notices,
-        *idle_keys(settings),
-        *listening_notices(settings),
-        *misfit_notices(scenario, chosen=chosen),
+        *idle_key_notices(keys),
+        *listening_notices(keys),
+        *misfit_notices(scenario, radius_was_chosen=radius_was_chosen),
     )
     for notice in notices:
         logging.getLogger("wsnsim").warning("%s", notice)

@@ -1,9 +1,18 @@
-"""The keys of a scenario file, with their defaults and ranges."""
+"""The keys of a scenario file, with their defaults and ranges. The rules between keys are in `scenario.key_rules`."""
 
 import math
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    ValidationInfo,
+    model_validator,
+)
 
 from wsnsim.io.table_in_memory import TableInMemory
 from wsnsim.model import limits
@@ -17,17 +26,15 @@ PER_POINT = ("degree", "weight")
 """What a column of the demand file can give for each point."""
 TABLE_KEYS = ("sensors.file", "demand.file", "sensors.sensing_table", "radio.link_table")
 """The keys that name a table. In Python, each may hold the table itself."""
-FIRST_ORDER_KEYS = ("bits", "electronics_nj", "free_space_pj", "multipath_pj", "fusion_nj")
-DATA_SHEET_KEYS = ("radio_receive_ma", "radio_transmit_ma", "processor_ma", "sensing_ma")
-MOTE_KEYS = ("mac.check_interval_ms", "mac.check_duration_ms", *(f"energy.{key}" for key in DATA_SHEET_KEYS))
-"""The keys that need a mote's profile."""
 
 
 def _whole(value: object) -> object:
+    """A number such as 7.0 as an integer."""
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def _text(value: object) -> object:
+    """An integer as text, so that an id or a name needs no quotes."""
     return str(value) if type(value) is int else value
 
 
@@ -48,7 +55,8 @@ def _encoding(name: str) -> str:
 def _table(value: object) -> object:
     if value == "":
         raise ValueError("is empty. Fill it in, or remove the key.")
-    if not isinstance(value := _text(value), str | TableInMemory):
+    value = _text(value)
+    if not isinstance(value, str | TableInMemory):
         raise ValueError("is not text. Put it in quotes.")
     return value
 
@@ -70,22 +78,19 @@ ColumnChoice = Annotated[str | bool | int | None, BeforeValidator(_column)]
 
 
 class Section(BaseModel):
+    """A table of keys. The context of a validation may be a function that checks the keys against each other."""
+
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, frozen=True, defer_build=True)
 
     def given(self, *keys: str) -> list[str]:
+        """Those of these keys that the scenario sets itself."""
         return [key for key in keys if key in self.model_fields_set]
 
-    def _at_most_one(self, *keys: str) -> None:
-        if len(given := self.given(*keys)) > 1:
-            raise ValueError(f"has both {given[0]} and {given[1]}. Keep one.")
-
-    def _both_or_neither(self, first: str, second: str) -> None:
-        if len(given := self.given(first, second)) == 1:
-            raise ValueError(f"has {given[0]} alone. Give both {first} and {second}.")
-
-    def _only_with(self, needed: str, *keys: str) -> None:
-        if (given := self.given(*keys)) and not self.given(needed):
-            raise ValueError(f"has {given[0]}, which goes with {needed}. Add {needed}, or remove {given[0]}.")
+    @model_validator(mode="after")
+    def _check_rules(self, info: ValidationInfo) -> Self:
+        if info.context is not None:
+            info.context(self)
+        return self
 
 
 class ColumnsSection(Section):
@@ -97,12 +102,6 @@ class ColumnsSection(Section):
     sensing_radius: ColumnChoice = None
     battery_mah: ColumnChoice = None
     time: ColumnChoice = None
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if (self.x or self.y) and (self.lat or self.lon):
-            raise ValueError("mixes x or y with lat or lon. Keep one pair.")
-        return self
 
 
 class SensorColumns(ColumnsSection):
@@ -133,12 +132,6 @@ class TableSection(FileSection):
     skip_unplaced: bool = False
     transposed: bool | None = None
 
-    @model_validator(mode="after")
-    def _check_file(self) -> Self:
-        self._only_with("file", *TableSection.model_fields)
-        self._at_most_one("units", "crs")
-        return self
-
 
 class SensorsSection(TableSection):
     columns: SensorColumns = Field(default_factory=SensorColumns)
@@ -151,24 +144,12 @@ class SensorsSection(TableSection):
     sensing_table: TableSource | None = None
     field_of_view: Annotated[float, Field(gt=0, le=360)] = 360.0
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        self._at_most_one("file", "count")
-        if not self.given("file", "count"):
-            raise ValueError('gives no positions. Add file = "nodes.csv", or count = 60 for a random layout.')
-        return self
-
 
 class DemandSection(TableSection):
     columns: DemandColumns = Field(default_factory=DemandColumns)
     spacing: Length = 1.0
     degree: Annotated[Whole, Field(ge=1, le=limits.MAX_DEGREE)] = 1
     at_sensors: bool = False
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        self._at_most_one("file", "spacing")
-        return self
 
 
 class FieldSection(FileSection):
@@ -180,19 +161,6 @@ class FieldSection(FileSection):
     walls: Annotated[str | list[Any], PlainValidator(_walls)] | None = None
     walls_layer: Name | None = None
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        self._at_most_one("file", "polygon", "width")
-        self._at_most_one("file", "polygon", "height")
-        self._both_or_neither("width", "height")
-        self._at_most_one("units", "crs")
-        self._only_with("walls", "walls_layer")
-        self._only_with("file", "feature", "layer", *([] if isinstance(self.walls, str) else ["encoding"]))
-        if not self.file:
-            frame = [] if self.walls and not self.width else ["units", "crs"]
-            self._only_with("polygon", *frame, *([] if self.width else ["holes"]))
-        return self
-
 
 class SinkSection(Section):
     id: Name | None = None
@@ -200,15 +168,6 @@ class SinkSection(Section):
     y: Coordinate | None = None
     lat: Annotated[float, Field(ge=-90, le=90)] | None = None
     lon: Annotated[float, Field(ge=-180, le=360)] | None = None
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        self._both_or_neither("x", "y")
-        self._both_or_neither("lat", "lon")
-        self._at_most_one("x", "lat")
-        if not self.model_fields_set:
-            raise ValueError("is empty. Give x and y, or lat and lon, or the id of a listed node.")
-        return self
 
 
 class EnergySection(Section):
@@ -236,12 +195,6 @@ class LevelSection(Section):
     distance: Positive | None = None
     ma: Amount
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if len(self.given("dbm", "distance")) != 1:
-            raise ValueError("needs either dbm or distance. Write { dbm = 0, ma = 17 } or { distance = 30, ma = 17 }.")
-        return self
-
 
 class RadioSection(Section):
     path_loss_exponent: Annotated[float, Field(ge=0.1, le=100)] = 2.4
@@ -258,27 +211,15 @@ class TrafficSection(Section):
     packets_per_period: Annotated[Whole, Field(ge=1, le=limits.MAX_PACKETS_PER_PERIOD)] = 60
     interval_s: Positive | None = None
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        self._at_most_one("packets_per_period", "interval_s")
-        return self
-
 
 class MacSection(Section):
     check_interval_ms: Annotated[float, Field(ge=0, le=limits.MAX_CHECK_INTERVAL_MS)] = 0.0
     check_duration_ms: Positive = CHECK_DURATION_MS
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if 0 < self.check_interval_ms <= self.check_duration_ms:
-            raise ValueError(
-                f"has check_interval_ms = {self.check_interval_ms:g}, but one check takes check_duration_ms = "
-                f"{self.check_duration_ms:g}. Use a longer interval, in milliseconds, or 0 to listen always."
-            )
-        return self
 
+class ScenarioKeys(Section):
+    """All the keys of a scenario file."""
 
-class Settings(Section):
     format: Annotated[Whole, Field(ge=1)] = FORMAT
     periods: Annotated[Whole, Field(ge=1, le=limits.MAX_PERIODS)] = 7
     period_hours: Positive = 1.0

@@ -8,7 +8,6 @@ import numpy as np
 
 from wsnsim.model.energy import JOULES_PER_MAH_AND_VOLT, Energy, PerLink
 
-BATTERY_J = 0.5
 PER_BIT_FIELDS = ("bits", "electronics_nj", "free_space_pj", "multipath_pj", "fusion_nj")
 """The fields that only this model has, and that keys of [energy] set."""
 

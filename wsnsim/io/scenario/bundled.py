@@ -10,11 +10,15 @@ def bundled_folder() -> Path:
 
 def bundled_paths() -> dict[str, Path]:
     """Scenario files by name: the examples, then the benchmark instances from small to large."""
-    instances = sorted(bundled_folder().glob("paper/*.toml"), key=lambda path: (len(path.stem), path.stem))
-    return {path.stem: path for path in [*sorted(bundled_folder().glob("*.toml")), *instances]}
+    folder = bundled_folder()
+    examples = sorted(folder.glob("*.toml"))
+    instances = sorted(folder.glob("paper/*.toml"), key=lambda path: (len(path.stem), path.stem))
+    return {path.stem: path for path in examples + instances}
 
 
 def description(path: Path) -> str:
     """The comment that opens a bundled scenario's file."""
-    first = path.read_text(encoding="utf-8").partition("\n")[0]
-    return first.removeprefix("# ") if first.startswith("#") else "Benchmark instance by the paper's recipe."
+    first_line = path.read_text(encoding="utf-8").partition("\n")[0]
+    if first_line.startswith("#"):
+        return first_line.removeprefix("# ")
+    return "Benchmark instance by the paper's recipe."

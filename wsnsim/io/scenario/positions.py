@@ -28,6 +28,8 @@ _SCALES = {
     "battery_mah": ({"": 1.0, "mah": 1.0, "ah": 1000.0}, "mAh or Ah"),
     "battery_j": ({"": 1.0, "j": 1.0}, "joules"),
 }
+"""For each column of amounts: the factor of each unit that it may have, and those units in words."""
+_COORDINATES = {"x", "y", "lat", "lon"}
 _LARGEST = {"degree": MAX_DEGREE, "weight": MAX_WEIGHT}
 
 
@@ -43,7 +45,7 @@ class Positions:
 
     @property
     def are_given(self) -> bool:
-        """False for a file of ids with no positions. `xy` is then all zero."""
+        """Whether the file gives positions. If it gives only ids, `xy` is all zero."""
         return self.table.file.lists_positions
 
     def where(self, index: int) -> str:
@@ -52,58 +54,118 @@ class Positions:
 
 @collector_paused()
 def read_positions(file: TableFile, site_frame: CoordinateFrame | None = None, *, optional: bool = False) -> Positions:
-    """`site_frame` is the frame that other input has settled, if any. If `optional`, a file may give ids alone."""
-    if optional and (bare := _without_positions(file)):
-        return Positions(_ids(bare), np.zeros((len(bare.row_numbers), 2)), UNSTATED, _other_columns(bare), bare)
+    """The ids, positions and further columns of a file.
+
+    `site_frame` is the frame that other input has settled, if any. If `optional`, the file may give no positions.
+    """
+    table = _table_without_positions(file) if optional else None
+    if table is not None:
+        xy = np.zeros((len(table.row_numbers), 2))
+        return Positions(_ids(table), xy, UNSTATED, _other_columns(table), table)
     table = Table(plain_layout(read_sheet(file), file), file)
-    axes = ("lon", "lat") if "lat" in table.roles else ("x", "y")
-    units = ["degrees" if "lat" in axes else table.unit(axis) for axis in axes]
-    if not (file.options.units or file.options.crs):
-        _check_units(units, axes, table)
-    xy = np.column_stack([table.numbers(axis, blanks=False) for axis in axes])
-    frame = frame_of(xy, file, unit=units[0] or units[1], declared=table.sheet.crs, site_frame=site_frame)
-    if not frame.stated and not (site_frame and site_frame.crs):
-        # PostGIS and WKT always put the longitude first, so there the order is in no doubt.
-        if words_of(table.name("x")) == ["st", "x"] and site_frame is None and looks_like_degrees(xy):
-            file.note(f'the positions are read as longitude and latitude. If not, set {file.section}.units = "m".')
-            frame = DEGREES
-        else:
-            _question_degrees(xy, table, sure=site_frame is not None)
-    elif frame.in_degrees and not table.sheet.header and not file.options.columns.given("x", "lat"):
-        raise file.error(f"with no header, either column could be the latitude. {_say_which(table)}.")
+    unit = _unit_of_positions(table)
+    xy = np.column_stack([table.numbers(axis, blanks=False) for axis in axes_of(table)])
+    frame = _frame(xy, unit, table, site_frame)
     if any(re.search("[1-9]", cell) for cell in table.cells.get("z", ())):
         file.note("heights are ignored: distances are measured on the flat.")
     return Positions(_ids(table), xy, frame, _other_columns(table), table)
 
 
-def _without_positions(file: TableFile) -> Table | None:
+def axes_of(table: Table) -> tuple[str, str]:
+    """The roles of a table's two coordinates, with easting or longitude first."""
+    return ("lon", "lat") if "lat" in table.roles else ("x", "y")
+
+
+def _unit_of_positions(table: Table) -> str:
+    """The unit that the headings of the coordinates name, if any. Unless a key overrules them, they must agree."""
+    if "lat" in table.roles:
+        return "degrees"
+    x_unit = table.unit("x")
+    y_unit = table.unit("y")
+    named = {x_unit, y_unit} - {""}
+    share_a_known_unit = len(named) <= 1 and named <= {"degrees", *METRES_PER_UNIT}
+    file = table.file
+    if not (share_a_known_unit or file.options.units or file.options.crs):
+        columns = f"{shown(table.name('x'))} and {shown(table.name('y'))}"
+        remedy = f'Set {file.section}.units to "degrees" or one of {", ".join(METRES_PER_UNIT)}.'
+        raise file.error(f"the columns {columns} do not share a known unit. {remedy}")
+    return x_unit or y_unit
+
+
+def _frame(xy: FloatArray, unit: str, table: Table, site_frame: CoordinateFrame | None) -> CoordinateFrame:
+    """The frame that the positions are in. Where it is in doubt, there is a notice or a refusal."""
+    file = table.file
+    frame = frame_of(xy, file, unit=unit, declared=table.sheet.crs, site_frame=site_frame)
+    is_known = frame.stated or (site_frame and site_frame.crs)
+    if is_known:
+        order_is_known = table.sheet.header or file.options.columns.given("x", "lat")
+        if frame.in_degrees and not order_is_known:
+            raise file.error(f"with no header, either column could be the latitude. {_how_to_name_axes(table)}.")
+    elif looks_like_degrees(xy):
+        # PostGIS and WKT always put the longitude first, so there the order is in no doubt.
+        if site_frame is None and words_of(table.name("x")) == ["st", "x"]:
+            file.note(f'the positions are read as longitude and latitude. If not, set {file.section}.units = "m".')
+            return DEGREES
+        _question_degrees(xy, table, site_is_in_metres=site_frame is not None)
+    return frame
+
+
+def _question_degrees(xy: FloatArray, table: Table, *, site_is_in_metres: bool) -> None:
+    """Note that positions with no unit look like degrees, or refuse them if they can hardly be metres."""
+    file = table.file
+    units_key = f"{file.section}.units"
+    sample = f"positions such as ({xy[0, 0]}, {xy[0, 1]}) look like degrees"
+    remedy = f'Set {units_key} = "degrees" if x is the longitude' if table.sheet.header else _how_to_name_axes(table)
+    may_be_metres = table.sheet.header or site_is_in_metres or len(xy) < 2 or np.ptp(xy, axis=0).max() > _SURELY_DEGREES
+    if not may_be_metres:
+        raise file.error(f'{sample}, and no header says what they are. {remedy}; or set {units_key} = "m".')
+    file.note(f'{sample}, but are read as metres. {remedy}; or set {units_key} = "m" to confirm.')
+
+
+def _how_to_name_axes(table: Table) -> str:
+    first = table.roles["x"] + 1
+    second = table.roles["y"] + 1
+    return f"Set {table.file.section}.columns = {{ lat = {first}, lon = {second} }}, or the other way round"
+
+
+def _table_without_positions(file: TableFile) -> Table | None:
     """The table, if it is one column of ids, or if its header names something that is known, but no coordinates."""
     chosen = {role: choice for role, choice in file.options.columns if choice}
-    if chosen.keys() & {"x", "y", "lat", "lon"}:
+    if chosen.keys() & _COORDINATES:
         return None
-    plain = replace(file, lists_positions=False, notices=[])
-    sheet = read_sheet(plain)
-    rows = iter(sheet.rows)
-    head = list(islice(rows, HEAD_ROWS))
-    cells = [*filter(None, [sheet.header]), *(row for _, row in head)]
-    if not head or find_header(cells, file) is not None:
+    # The notices are held back, since the file is read again if it does have positions.
+    trial = replace(file, lists_positions=False, notices=[])
+    sheet = read_sheet(trial)
+    later_rows = iter(sheet.rows)
+    head = list(islice(later_rows, HEAD_ROWS))
+    lines = [sheet.header] if sheet.header else []
+    lines += [cells for _, cells in head]
+    if not head or find_header(lines, file) is not None:
         return None
-    roles = {interpret(name).role for name in cells[0]}
-    named = bool(roles - {"", "time", "role"}) or any(isinstance(choice, str) for choice in chosen.values())
-    if roles & {"x", "y", "lat", "lon"}:
+    first_line = lines[0]
+    roles = {interpret(name).role for name in first_line}
+    if roles & _COORDINATES:
         return None
-    if named and not any(map(is_numeral, cells[0])):
-        sheet = replace(sheet, header=cells[0], rows=chain(head if sheet.header else head[1:], rows))
-    elif usual_width(cells) == 1:
-        sheet = replace(sheet, header=["id"], rows=chain(head, rows))
+    has_known_heading = bool(roles - {"", "time", "role"})
+    chosen_by_name = any(isinstance(choice, str) for choice in chosen.values())
+    if (has_known_heading or chosen_by_name) and not any(map(is_numeral, first_line)):
+        first_rows = head if sheet.header else head[1:]
+        sheet = replace(sheet, header=first_line, rows=chain(first_rows, later_rows))
+    elif usual_width(lines) == 1:
+        sheet = replace(sheet, header=["id"], rows=chain(head, later_rows))
     else:
         return None
-    file.notices.extend(plain.notices)
+    file.notices.extend(trial.notices)
     return Table(sheet, replace(file, lists_positions=False))
 
 
 def _other_columns(table: Table) -> dict[str, FloatArray]:
-    columns = {role: values for role in PER_SENSOR if (values := _quantity(role, table)) is not None}
+    """The columns besides ids and positions, by their roles."""
+    columns = {}
+    for role in PER_SENSOR:
+        amounts = _amounts(role, table)
+        if amounts is not None:
+            columns[role] = amounts
     if columns.keys() >= {"battery_mah", "battery_j"}:
         raise table.file.error(
             "it gives batteries both in mAh and in joules. "
@@ -115,43 +177,24 @@ def _other_columns(table: Table) -> dict[str, FloatArray]:
         columns["heading"] = table.numbers("heading", blanks=True) % 360
     for role in PER_POINT:
         if role in table.roles:
-            values = columns[role] = table.numbers(role, blanks=True)
-            wrong = (values < 1) | (values > _LARGEST[role]) | (values % 1 > 0)
-            table.refuse(role, wrong, f"is not a whole number from 1 to {_LARGEST[role]:,}. Correct it.")
+            columns[role] = _whole_numbers(role, table)
     return columns
 
 
-def _check_units(units: list[str], axes: tuple[str, str], table: Table) -> None:
-    named = set(units) - {""}
-    if len(named) > 1 or not named <= {"degrees", *METRES_PER_UNIT}:
-        names = " and ".join(shown(table.name(axis)) for axis in axes)
-        remedy = f'Set {table.file.section}.units to "degrees" or one of {", ".join(METRES_PER_UNIT)}.'
-        raise table.file.error(f"the columns {names} do not share a known unit. {remedy}")
+def _whole_numbers(role: str, table: Table) -> FloatArray:
+    values = table.numbers(role, blanks=True)
+    wrong = (values < 1) | (values > _LARGEST[role]) | (values % 1 > 0)
+    table.refuse(role, wrong, f"is not a whole number from 1 to {_LARGEST[role]:,}. Correct it.")
+    return values
 
 
-def _say_which(table: Table) -> str:
-    first, second = (table.roles[axis] + 1 for axis in "xy")
-    return f"Set {table.file.section}.columns = {{ lat = {first}, lon = {second} }}, or the other way round"
-
-
-def _question_degrees(xy: FloatArray, table: Table, *, sure: bool) -> None:
-    """`sure` is true when other input says that the site is in metres."""
-    if not looks_like_degrees(xy):
-        return
-    file, units = table.file, f"{table.file.section}.units"
-    sample = f"positions such as ({xy[0, 0]}, {xy[0, 1]}) look like degrees"
-    remedy = f'Set {units} = "degrees" if x is the longitude' if table.sheet.header else _say_which(table)
-    if table.sheet.header or sure or len(xy) < 2 or np.ptp(xy, axis=0).max() > _SURELY_DEGREES:
-        file.note(f'{sample}, but are read as metres. {remedy}; or set {units} = "m" to confirm.')
-    else:
-        raise file.error(f'{sample}, and no header says what they are. {remedy}; or set {units} = "m".')
-
-
-def _quantity(role: str, table: Table) -> FloatArray | None:
+def _amounts(role: str, table: Table) -> FloatArray | None:
+    """A column of radii or batteries in metres, mAh or joules. None if it is missing, or in an unknown unit."""
     if role not in table.roles:
         return None
     scales, expected = _SCALES[role]
-    if (scale := scales.get(table.unit(role))) is None:
+    scale = scales.get(table.unit(role))
+    if scale is None:
         table.file.note(f"column {shown(table.name(role))} is ignored: it is not in {expected}.")
         return None
     values = table.numbers(role, blanks=True)
@@ -161,6 +204,7 @@ def _quantity(role: str, table: Table) -> FloatArray | None:
 
 
 def _ids(table: Table) -> list[str]:
+    """The id of each row. Where the file gives none, the rows are numbered from 1."""
     ids = [as_id(cell) for cell in table.cells.get("id", ())]
     if not any(ids):
         return [str(number) for number in range(1, len(table.row_numbers) + 1)]
@@ -168,15 +212,21 @@ def _ids(table: Table) -> list[str]:
     if guessed and "." in ids[0] and counts_up(ids):  # NumPy and MATLAB write the id 1 as 1.000e+00.
         return [str(int(float(name))) for name in ids]
     if not all(ids) or len(set(ids)) < len(ids):
-        key = f"{table.file.section}.columns"
-        remedy = (
-            f"If each row is a node of its own, correct the id, or set {key}.id to another column or to false. "
-            f"If the rows follow nodes that move, set {key}.time to the column of times."
-        )
-        first: dict[str, int] = {}
-        for index, name in enumerate(ids):
-            if not name:
-                raise table.fault("id", index, f"'' is blank. {remedy}")
-            if first.setdefault(name, index) != index:
-                raise table.fault("id", index, f"{shown(name)} repeats the id of {table.place(first[name])}. {remedy}")
+        _refuse_first_wrong_id(ids, table)
     return ids
+
+
+def _refuse_first_wrong_id(ids: list[str], table: Table) -> None:
+    """Raise an error for the first id that is blank or repeated."""
+    key = f"{table.file.section}.columns"
+    remedy = (
+        f"If each row is a node of its own, correct the id, or set {key}.id to another column or to false. "
+        f"If the rows follow nodes that move, set {key}.time to the column of times."
+    )
+    row_of: dict[str, int] = {}
+    for row, name in enumerate(ids):
+        if not name:
+            raise table.fault("id", row, f"'' is blank. {remedy}")
+        if name in row_of:
+            raise table.fault("id", row, f"{shown(name)} repeats the id of {table.place(row_of[name])}. {remedy}")
+        row_of[name] = row

@@ -1,4 +1,10 @@
-"""The commented scenario file that `wsnsim init` writes."""
+"""The scenario files that `wsnsim init` writes: a general one with comments, or one for a file of positions."""
+
+import json
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
 
 STARTER = """\
 # A wsnsim scenario. Units are metres, hours, mA and mAh; paths are relative to this file.
@@ -73,3 +79,56 @@ packets_per_period = 60     # per source, for the packet engine and the motes' p
 [mac]
 # check_interval_ms = 125   # a mote's radio sleeps, and samples the channel this often; 0 listens always
 """
+_SITE_HEADER = """\
+# A wsnsim scenario for your site. Units are metres, hours, mA and mAh; paths are relative to this file.
+# Replace each guess with your own figure. `wsnsim init` with no positions lists the other keys.
+format = 1
+
+"""
+
+
+class Guess(NamedTuple):
+    value: object
+    reason: str
+
+
+def site_starter(positions: Path, keys: Mapping[str, object], guesses: Mapping[str, Guess], target: Path) -> str:
+    """The text of a scenario for a file of positions, to be saved as `target`. Each guessed key gets its reason."""
+    # Imported late, so that the general starter is written without loading NumPy.
+    from wsnsim.io.scenario.overrides import PATH_KEYS, apply_overrides
+
+    def line(key: str, value: object) -> str:
+        if key in PATH_KEYS and isinstance(value, str) and Path(value).is_absolute():
+            value = _relative(value, target.absolute().parent)
+        name = key.rpartition(".")[2]
+        comment = f"  # guessed: {guesses[key].reason}" if key in guesses else ""
+        return f"{name} = {as_toml(value)}{comment}\n"
+
+    table: dict[str, Any] = {"sensors": {"file": str(positions.absolute())}}
+    apply_overrides(table, keys)
+    sections = {name: value for name, value in table.items() if isinstance(value, dict)}
+    lines = [line(key, value) for key, value in table.items() if key not in sections]
+    for name, section in sections.items():
+        lines.append(f"\n[{name}]\n")
+        lines += [line(f"{name}.{key}", value) for key, value in section.items()]
+    return _SITE_HEADER + "".join(lines)
+
+
+def as_toml(value: object) -> str:
+    """A value as TOML, on one line."""
+    if isinstance(value, dict):
+        pairs = [f"{key} = {as_toml(item)}" for key, item in value.items()]
+        return "{ " + ", ".join(pairs) + " }"
+    if isinstance(value, list):
+        return f"[{', '.join(map(as_toml, value))}]"
+    if isinstance(value, float):
+        return repr(value)
+    # JSON writes the rest as TOML does, except that TOML wants the character DEL escaped.
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f")
+
+
+def _relative(path: str, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(Path(path).resolve(), folder.resolve())).as_posix()
+    except ValueError:  # It is on another drive.
+        return path

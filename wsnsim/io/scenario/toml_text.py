@@ -11,6 +11,8 @@ from wsnsim.model.limits import MAX_NESTING, MAX_SCENARIO_BYTES, MIB
 
 # The parser's time and memory grow with the square of the parts in a dotted key.
 _DEEP_KEY = re.compile(rf"""(?:\.[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+){{{MAX_NESTING}}}""")
+_WORD_PROCESSOR_MARKS = re.compile("[\u201c\u201d\u2018\u2019\xa0]")
+"""Curly quotes and the no-break space."""
 
 
 def parse_toml(text: str, path: Path) -> dict[str, Any]:
@@ -32,16 +34,18 @@ def parse_toml(text: str, path: Path) -> dict[str, Any]:
 
 
 def _syntax_message(error: str, text: str, path: Path) -> str:
-    lines = text.split("\n")
+    """The parser's error with the faulty line, and the remedy that suits that line."""
     place = re.search(r"at line (\d+)", error)
-    number = int(place[1]) if place else text.rstrip().count("\n") + 1
-    line = lines[number - 1].strip()
+    last_line = text.rstrip().count("\n") + 1
+    number = int(place[1]) if place else last_line
+    line = text.split("\n")[number - 1]
     if "\\" in line:
         remedy = "Write paths with forward slashes, or in single quotes."
-    elif re.search("[\u201c\u201d\u2018\u2019\xa0]", lines[number - 1]):
+    elif _WORD_PROCESSOR_MARKS.search(line):
         remedy = "Replace its curly quotes or no-break spaces with plain ones."
     elif error.startswith("Cannot"):
         remedy = "Give each key and section once."
     else:
         remedy = "Write key = value, with text in quotes, a point in decimals, and every bracket closed."
-    return f"{path}, line {number}: {shown(line)} is not valid TOML ({error.partition(' (at ')[0]}). {remedy}"
+    cause = error.partition(" (at ")[0]
+    return f"{path}, line {number}: {shown(line.strip())} is not valid TOML ({cause}). {remedy}"

@@ -9,13 +9,15 @@ from pydantic_core import ErrorDetails
 
 from wsnsim.errors import InputError, suggestion
 from wsnsim.io.messages import newer_format, shown
-from wsnsim.io.scenario.combinations import refuse_conflicts
-from wsnsim.io.schema import FORMAT, Section, Settings
+from wsnsim.io.scenario.key_rules import check_section, refuse_conflicts
+from wsnsim.io.schema import FORMAT, ScenarioKeys, Section
 
 _LONGEST_KEY = 100
 """Characters that are compared with the known keys, which are all far shorter."""
 _LIKENESS_ELSEWHERE = 0.75
 """A key of another section is the less likely intent, so it must be closer than difflib's usual 0.6."""
+_TINY_LIMIT = 1e-3
+"""A lower limit under this only keeps quotients finite. To someone who wrote 0, the rule is "above 0"."""
 _COMPLAINTS = {
     "finite_number": "is not finite. Use an ordinary number.",
     "float_type": "is not a number. Write one like 2.5, with no quotes or unit.",
@@ -34,21 +36,24 @@ _COMPLAINTS = {
 }
 
 
-def validate(table: Mapping[str, Any], where: str) -> Settings:
+def validate(table: Mapping[str, Any], where: str) -> ScenarioKeys:
+    """The checked keys of a table as TOML gives it. `where` names the table in messages."""
     version = table.get("format")
     if isinstance(version, int | float) and version > FORMAT:
         raise newer_format(where, version, FORMAT)
     try:
-        settings = Settings.model_validate(table)
+        keys = ScenarioKeys.model_validate(table, context=check_section)
     except ValidationError as error:
         # A misspelt key is the likely cause of any other fault.
-        fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
-        raise InputError(f"{where}: {_describe(fault)}") from None
-    refuse_conflicts(settings, where)
-    return settings
+        faults = error.errors()
+        unknown_keys = [fault for fault in faults if fault["type"] == "extra_forbidden"]
+        first_fault = (unknown_keys or faults)[0]
+        raise InputError(f"{where}: {_describe(first_fault)}") from None
+    refuse_conflicts(keys, where)
+    return keys
 
 
-def known_keys(section: type[Section] = Settings, prefix: str = "") -> Iterator[str]:
+def known_keys(section: type[Section] = ScenarioKeys, prefix: str = "") -> Iterator[str]:
     """Every dotted key, sections included."""
     for name, entry in section.model_fields.items():
         yield prefix + name
@@ -56,42 +61,79 @@ def known_keys(section: type[Section] = Settings, prefix: str = "") -> Iterator[
             yield from known_keys(inner, f"{prefix}{name}.")
 
 
+def is_key(section: str, name: str) -> bool:
+    """Whether a section, such as "radio", has a key of this name."""
+    inner = _section_in(ScenarioKeys.model_fields[section].annotation)
+    return inner is not None and name in inner.model_fields
+
+
 def _section_in(annotation: object) -> type[Section] | None:
+    """The section that a key's type holds, as in `list[SinkSection] | None`."""
     if isinstance(annotation, type) and issubclass(annotation, Section):
         return annotation
-    return next(filter(None, map(_section_in, get_args(annotation))), None)
+    for argument in get_args(annotation):
+        if section := _section_in(argument):
+            return section
+    return None
 
 
 def _describe(fault: ErrorDetails) -> str:
-    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in fault["loc"])[1:]
-    kind, value, context = fault["type"], fault["input"], fault.get("ctx", {})
+    """One of Pydantic's faults as a message that names the key, the value and the remedy."""
+    key = _key_at(fault["loc"])
+    kind = fault["type"]
+    value = fault["input"]
     if kind == "extra_forbidden":
         *section, name = (part for part in fault["loc"] if isinstance(part, str))
-        return f"unknown key {shown(key)}. {_nearest_key('.'.join(section), name)}"
+        return f"unknown key {shown(key)}. {_remedy_for_unknown('.'.join(section), name)}"
     if kind == "missing":
         return f"{key} is missing. Add it."
+    if kind == "value_error" and isinstance(value, dict):  # The fault is in a whole section.
+        return f"{key} {_complaint(fault)}"
+    return f"{key} = {shown(value)} {_complaint(fault)}"
+
+
+def _key_at(location: tuple[int | str, ...]) -> str:
+    """A key as the user knows it, such as `sinks[1].x`. The entries of a list count from 1."""
+    parts = [f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in location]
+    return "".join(parts)[1:]
+
+
+def _complaint(fault: ErrorDetails) -> str:
+    """What is wrong with a value, and the remedy."""
+    kind = fault["type"]
+    context = fault.get("ctx", {})
     if kind == "value_error":
-        return f"{key} {context['error']}" if isinstance(value, dict) else f"{key} = {shown(value)} {context['error']}"
-    # A tiny lower limit only keeps quotients finite. To someone who wrote 0, the rule is "above 0".
-    if kind == "greater_than_equal" and 0 < context["ge"] < 1e-3 and value <= 0:
-        kind, context = "greater_than", {"gt": 0}
-    complaint = _COMPLAINTS[kind].format(**context) if kind in _COMPLAINTS else f"is not valid. {fault['msg']}."
-    return f"{key} = {shown(value)} {complaint}"
+        return str(context["error"])
+    if kind == "greater_than_equal" and 0 < context["ge"] < _TINY_LIMIT and fault["input"] <= 0:
+        return _COMPLAINTS["greater_than"].format(gt=0)
+    if kind in _COMPLAINTS:
+        return _COMPLAINTS[kind].format(**context)
+    return f"is not valid. {fault['msg']}."
 
 
-def _nearest_key(section: str, name: str) -> str:
-    places = [key.rpartition(".")[::2] for key in known_keys()]
-    here = [key for place, key in places if place == section]
-    elsewhere = {key: place for place, key in reversed(places) if place != section}
+def _remedy_for_unknown(section: str, name: str) -> str:
+    """Suggest the key that was most likely meant, in this section or in another."""
     name = name[:_LONGEST_KEY].lower()
-    if name in here or name not in elsewhere:
-        if longer := [key for key in here if key.startswith(f"{name}_")]:
-            return f"Did you mean {longer[0]!r}?"
-        if get_close_matches(name, here) or not (
-            close := get_close_matches(name, elsewhere, cutoff=_LIKENESS_ELSEWHERE)
-        ):
-            return suggestion(name, here)
-        name = close[0]
-    if elsewhere[name]:
-        return f"Did you mean '{elsewhere[name]}.{name}'?"
+    here = []
+    section_of: dict[str, str] = {}  # For each key of the other sections, the first that has it.
+    for key in known_keys():
+        its_section, _, its_name = key.rpartition(".")
+        if its_section == section:
+            here.append(its_name)
+        else:
+            section_of.setdefault(its_name, its_section)
+
+    if name in section_of and name not in here:
+        return _suggest_moving(name, section_of[name])
+    if longer := [key for key in here if key.startswith(f"{name}_")]:
+        return f"Did you mean {longer[0]!r}?"
+    close_elsewhere = get_close_matches(name, section_of, cutoff=_LIKENESS_ELSEWHERE)
+    if close_elsewhere and not get_close_matches(name, here):
+        return _suggest_moving(close_elsewhere[0], section_of[close_elsewhere[0]])
+    return suggestion(name, here)
+
+
+def _suggest_moving(name: str, section: str) -> str:
+    if section:
+        return f"Did you mean '{section}.{name}'?"
     return f"Did you mean {name!r}, which goes above the first [section]?"
