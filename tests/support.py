@@ -1,6 +1,7 @@
 """Helpers that tests share."""
 
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -51,6 +52,13 @@ def command(*arguments, cwd=None):
     """Run the command line in a process of its own."""
     words = [sys.executable, "-m", "wsnsim", *map(str, arguments)]
     return subprocess.run(words, capture_output=True, text=True, cwd=cwd, check=False)
+
+
+def page_text(path):
+    """The source of a report without its pictures and packed arrays, in whose base64 any short word may turn up."""
+    page = path.read_text(encoding="utf-8")
+    page = re.sub(r"(?<=;base64,)[A-Za-z0-9+/=]+", "", page)
+    return re.sub(r'(?<="arrays":)\s*\{.*?\}', "{}", page)
 
 
 def outside_check(scenario_path, plan_path=None):

@@ -4,6 +4,7 @@ import json
 
 import pandas as pd
 import pytest
+from support import page_text
 from typer.testing import CliRunner
 
 import wsnsim
@@ -43,8 +44,9 @@ def test_a_sweep_resumes_when_layouts_and_values_are_added(scattered, tmp_path, 
     assert (grown["runs"], grown["reused"], len(made)) == (12, 4, 12)
     assert grown["table"] == wsnsim.Study.load(tmp_path / "out").summary()["table"]
     assert {"pairs.csv", "pairs.md", "pairs.tex"} <= {file.name for file in (tmp_path / "out").iterdir()}
-    for name in ("summary.md", "summary.tex", "pairs.md", "pairs.tex", "report.html"):
+    for name in ("summary.md", "summary.tex", "pairs.md", "pairs.tex"):
         assert "over 3 random layouts" in (tmp_path / "out" / name).read_text(encoding="utf-8")
+    assert "over 3 random layouts" in page_text(tmp_path / "out" / "report.html")
 
 
 def test_values_may_hold_commas_and_words(site, tmp_path):
