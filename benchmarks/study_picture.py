@@ -16,17 +16,21 @@ from wsnsim.report.plots.style import new_figure, save_figure
 
 ROOT = Path(__file__).parents[1]
 IMAGES = ROOT / "docs" / "images"
+FILE_BLOCK = re.compile(r'(?ms)^```\w+ title="(.+?)"\n(.*?)^```')
+"""A code block that a page asks its reader to save: the file's name, and its content."""
 
 
 def draw_from_page(page: Path, picture: str) -> None:
     """Follow a page as its reader would: save its files, and run its last `wsnsim compare`."""
     text = page.read_text(encoding="utf-8")
-    words = re.findall(r"(?m)^wsnsim compare .*", text)[-1].split()
+    commands = re.findall(r"(?m)^wsnsim compare .*", text)
+    words = commands[-1].split()
+    out = words[words.index("--out") + 1]
     with tempfile.TemporaryDirectory() as folder:
-        for name, content in re.findall(r'(?ms)^```\w+ title="(.+?)"\n(.*?)^```', text):
+        for name, content in FILE_BLOCK.findall(text):
             Path(folder, name).write_text(content, encoding="utf-8")
         subprocess.run([sys.executable, "-m", *words], cwd=folder, check=True)
-        shutil.copyfile(Path(folder, words[words.index("--out") + 1], "coverage.png"), IMAGES / picture)
+        shutil.copyfile(Path(folder, out, "coverage.png"), IMAGES / picture)
 
 
 def draw_study() -> None:

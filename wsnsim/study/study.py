@@ -29,12 +29,15 @@ if TYPE_CHECKING:
 
     from wsnsim.running.run import Run
 
+_MOST_ROWS_IN_A_NOTEBOOK = 60
+
 
 class Study:
     """What `compare` returns. `Study.load` reads one from its folder."""
 
     def __init__(self, folder: StudyFolder, results: StudyResults) -> None:
-        self._folder, self._results = folder, results
+        self._folder = folder
+        self._results = results
 
     @classmethod
     def load(cls, folder: str | os.PathLike[str]) -> Study:
@@ -45,12 +48,14 @@ class Study:
 
     def __repr__(self) -> str:
         counts = self._results.counts
-        return f"<Study: {counts['runs']} runs, {counts['failed']} failed. {printable(self._results.verdict_lines[0])}>"
+        finding = printable(self._results.verdict_lines[0])
+        return f"<Study: {counts['runs']} runs, {counts['failed']} failed. {finding}>"
 
     def _repr_html_(self) -> str:
         page = Markup("<p><strong>{}</strong></p>").format(printable(self.verdict))
         for table in self._results.tables():
-            page += Markup("{}<p><small>{}</small></p>").format(html_table(table.columns, max_rows=60), table.note)
+            shown = html_table(table.columns, max_rows=_MOST_ROWS_IN_A_NOTEBOOK)
+            page += Markup("{}<p><small>{}</small></p>").format(shown, table.note)
         return str(page)
 
     @property
@@ -106,7 +111,8 @@ class Study:
         from wsnsim.study.plots.sweep import draw_sweep
 
         pools = self._results.pools
-        return draw_sweep(pools, pools.metrics(metric or ())[0], x, where or {}, ax)
+        column = pools.metrics(metric or ())[0]
+        return draw_sweep(pools, column, x, where or {}, ax)
 
     def plot_coverage(self, scenario: str | None = None, ax: Axes | None = None) -> Axes:
         """Draw each variant's mean coverage over time, and return the axes.
@@ -181,21 +187,23 @@ class Study:
         specs = {spec.id: spec for spec in self._results.manifest.specs()}
         if run not in specs:
             raise InputError(f"this study has no run {run!r}. {suggestion(str(run), specs)}")
-        spec, folder = specs[run], self._folder
-        made_by, reacting_origin = spec.conditions.code, spec.conditions.react_with
+        spec = specs[run]
+        made_by = spec.conditions.code
         if made_by != wsnsim_code():
             logging.getLogger("wsnsim").warning("This run was made by wsnsim %s, so it may now differ.", made_by)
-        packed, react_with = (
-            folder.read_planner(spec.variant.source),
-            folder.read_planner(reacting_origin) if reacting_origin else None,
-        )
-        return make_run(Job(spec, folder.read_snapshot(spec.case), packed, react_with), as_installed=True)
+        planner = self._folder.read_planner(spec.variant.source)
+        reacting_origin = spec.conditions.react_with
+        reacting_planner = self._folder.read_planner(reacting_origin) if reacting_origin else None
+        snapshot = self._folder.read_snapshot(spec.case)
+        return make_run(Job(spec, snapshot, planner, reacting_planner), as_installed=True)
 
     def _plot(self, kind: str, scenario: str | None, ax: Axes | None) -> Axes:
         from wsnsim.study.plots.comparison import draw_panel
 
         scenarios = by_scenario(self._results.groups)
-        name = next(iter(scenarios)) if scenario is None and len(scenarios) == 1 else scenario
-        if name not in scenarios:
-            raise InputError(f"scenario = {name!r}: name one of this study's. {suggestion(name or '', scenarios)}")
-        return draw_panel(kind, scenarios[name], ax)
+        if scenario is None and len(scenarios) == 1:
+            return draw_panel(kind, self._results.groups, ax)
+        if scenario not in scenarios:
+            remedy = suggestion(scenario or "", scenarios)
+            raise InputError(f"scenario = {scenario!r}: name one of this study's. {remedy}")
+        return draw_panel(kind, scenarios[scenario], ax)

@@ -16,11 +16,14 @@ from wsnsim.report.text.durations import aside
 from wsnsim.study.statistics import Band
 
 _MOST_BARS = 40
+"""Longer runs put several lifetimes into one bar, so that the bars stay wide enough to see."""
 _SERIES = "wsnsim-trials"
 """Marks our curves, so that the next one on the same axes takes the next colour."""
 
 
 class TrialCurves(NamedTuple):
+    """What the plots show of the runs."""
+
     scenario: Scenario
     lifetimes: IntArray
     lifetime_is_open: bool
@@ -31,14 +34,17 @@ class TrialCurves(NamedTuple):
 
 
 def draw(trials: TrialCurves, what: str, ax: Axes | None, label: str | None) -> Axes:
+    """Draw the lifetimes, the survival or the coverage. With a label, it is drawn to share its axes with others."""
     ax = style.new_axes(ax)
     series = sum(artist.get_gid() == _SERIES for artist in ax.get_children())
-    plot = {"lifetimes": _lifetimes, "survival": _survival, "coverage": _coverage}[what]
-    title = plot(trials, ax, series, None if label is None else style.plain(label))
+    if label is not None:
+        label = style.plain(label)
+    title, time_label, drawing = _PLOTS[what]
+    drawing(trials, ax, series, label)
     style.set_title(ax, f"{title}: {trials.scenario.name}, {len(trials.lifetimes)} runs")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     hours = trials.scenario.period_hours
-    label_time(ax, "Lifetime ({})" if what == "lifetimes" else "Time ({})", hours, f"periods of {hours:g} h")
+    label_time(ax, time_label, hours, f"periods of {hours:g} h")
     style.legend_below(ax, columns=4)
     return ax
 
@@ -49,30 +55,32 @@ def save(trials: TrialCurves, what: str, path: Path) -> None:
     style.save_figure(figure, path)
 
 
-def _lifetimes(trials: TrialCurves, ax: Axes, series: int, label: str | None) -> str:
-    lifetimes, colour = trials.lifetimes, style.series_style(series)["color"]
+def _draw_lifetimes(trials: TrialCurves, ax: Axes, series: int, label: str | None) -> None:
+    """A histogram of the lifetimes, with a line at their mean."""
+    colour = style.series_style(series)["color"]
     periods = len(trials.worst_coverage)
-    width = periods // _MOST_BARS + 1
-    counts = np.bincount(lifetimes // width, minlength=periods // width + 1)
-    middles = np.arange(len(counts)) * width + (width - 1) / 2
-    ax.bar(middles, counts, 0.9 * width, color=colour, alpha=0.8 if label is None else 0.55, label=label)
-    mean = float(lifetimes.mean())
+    bar_width = periods // _MOST_BARS + 1
+    counts = np.bincount(trials.lifetimes // bar_width, minlength=periods // bar_width + 1)
+    middles = np.arange(len(counts)) * bar_width + (bar_width - 1) / 2
+    ax.bar(middles, counts, 0.9 * bar_width, color=colour, alpha=0.8 if label is None else 0.55, label=label)
+    mean = float(trials.lifetimes.mean())
+    at_least = "at least " if trials.lifetime_is_open else ""
     length = aside(mean * trials.scenario.period_hours)
-    words = None if label else f"Mean, {'at least ' * trials.lifetime_is_open}{mean:.1f} periods{length}"
+    words = None if label else f"Mean, {at_least}{mean:.1f} periods{length}"
     ax.axvline(mean, color=colour if label else style.INK, linestyle="--", linewidth=1.2, label=words, gid=_SERIES)
     ax.set(ylabel="Runs")
     ax.yaxis.set_major_locator(MaxNLocator(integer=True))
-    return "Lifetime"
 
 
-def _survival(trials: TrialCurves, ax: Axes, series: int, label: str | None) -> str:
-    _band(ax, Band(*(100 * part for part in trials.survival)), series, label, "Share of runs")
+def _draw_survival(trials: TrialCurves, ax: Axes, series: int, label: str | None) -> None:
+    shares = trials.survival
+    percent = Band(100 * shares.middle, 100 * shares.low, 100 * shares.high)
+    _draw_band(ax, percent, series, label, "Share of runs")
     ax.set(ylabel="Runs still on target (%)", ylim=(-2, 102))
-    return "Survival"
 
 
-def _coverage(trials: TrialCurves, ax: Axes, series: int, label: str | None) -> str:
-    _band(ax, trials.coverage, series, label, "Mean")
+def _draw_coverage(trials: TrialCurves, ax: Axes, series: int, label: str | None) -> None:
+    _draw_band(ax, trials.coverage, series, label, "Mean")
     if label is None:
         scenario = trials.scenario
         worst = trials.worst_coverage
@@ -80,13 +88,22 @@ def _coverage(trials: TrialCurves, ax: Axes, series: int, label: str | None) -> 
         target = 100 * scenario.network.required_points / scenario.total_points
         ax.axhline(target, color=style.GREY, linestyle="--", linewidth=1, label="Target", zorder=1)
     ax.set(ylabel=style.COVERAGE_AXIS, ylim=(-2, 102))
-    return "Coverage"
 
 
-def _band(ax: Axes, band: Band, series: int, label: str | None, unlabelled: str) -> None:
+def _draw_band(ax: Axes, band: Band, series: int, label: str | None, default_label: str) -> None:
+    """A curve in steps, inside its confidence interval if it has one."""
     look = style.series_style(series)
-    ax.stairs(band.middle, baseline=None, linewidth=1.8, label=label or unlabelled, gid=_SERIES, zorder=3, **look)
+    ax.stairs(band.middle, baseline=None, linewidth=1.8, label=label or default_label, gid=_SERIES, zorder=3, **look)
     if len(band.low) and not np.isnan(band.low).any():
         words = None if label else "95 % confidence"
         ax.stairs(band.high, baseline=band.low, fill=True, color=look["color"], alpha=0.2, linewidth=0, label=words)
-    ax.set_xlim(0, max(1, len(band.middle), ax.get_xlim()[1] if series else 0))
+    end_of_earlier_curves = ax.get_xlim()[1] if series else 0
+    ax.set_xlim(0, max(1, len(band.middle), end_of_earlier_curves))
+
+
+_PLOTS = {
+    "lifetimes": ("Lifetime", "Lifetime ({})", _draw_lifetimes),
+    "survival": ("Survival", "Time ({})", _draw_survival),
+    "coverage": ("Coverage", "Time ({})", _draw_coverage),
+}
+"""Each plot's title, the label of its x axis, and what draws it."""

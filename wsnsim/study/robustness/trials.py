@@ -30,11 +30,15 @@ PLOTS = ("lifetimes", "survival", "coverage")
 
 @dataclass(frozen=True, eq=False)
 class Trial:
+    """What is kept of the run with one seed."""
+
     seed: int
     lifetime_periods: int
     connected: IntArray
+    """Per period, the points covered."""
     violations: tuple[str, ...]
     figures: Mapping[str, object]
+    """The summary of the simulation."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,12 +49,13 @@ class Trials:
     runs: tuple[Trial, ...]
 
     def __repr__(self) -> str:
-        mean = f"{'at least ' * bool(self._on_target_throughout)}{self.lifetimes.mean():.1f}"
+        at_least = "at least " if self._on_target_throughout else ""
+        mean = f"{at_least}{self.lifetimes.mean():.1f}"
         return f"<{len(self.runs)} runs on {self.scenario.name!r}: mean lifetime {mean} periods>"
 
     @property
     def periods(self) -> int:
-        """Of the longest run."""
+        """The number of periods in the longest run."""
         return max(len(run.connected) for run in self.runs)
 
     @property
@@ -60,18 +65,20 @@ class Trials:
 
     @property
     def coverage_percent(self) -> FloatArray:
-        """Seeds × periods, of all demand points. A run that has ended covers nothing."""
-        return coverage_percent((run.connected for run in self.runs), self.periods, self.scenario.total_points)
+        """The share of all demand points covered, in %, as seeds × periods. A run that has ended covers nothing."""
+        return coverage_percent([run.connected for run in self.runs], self.periods, self.scenario.total_points)
 
     @property
     def _on_target_throughout(self) -> int:
-        """Runs that ended before their lifetime did. With any, the mean lifetime is only a lower limit."""
+        """The number of runs that ended before their lifetime did. With any, the mean is only a lower limit."""
         return sum(0 < run.lifetime_periods == len(run.connected) for run in self.runs)
 
     def survival(self) -> Band:
         """Per period, the share of runs that have met the coverage target in it and in all before."""
-        ended = np.cumsum(np.bincount(self.lifetimes, minlength=self.periods + 1))[:-1]
-        return share_band(len(self.runs) - ended.astype(np.float64), len(self.runs))
+        runs_by_lifetime = np.bincount(self.lifetimes, minlength=self.periods + 1)
+        ended = np.cumsum(runs_by_lifetime)[:-1]
+        surviving = len(self.runs) - ended.astype(np.float64)
+        return share_band(surviving, len(self.runs))
 
     def coverage(self) -> Band:
         """Per period, the mean coverage in percent."""
@@ -79,7 +86,8 @@ class Trials:
 
     def summary(self) -> dict[str, object]:
         """The figures as JSON values."""
-        lifetimes, coverage = self.lifetimes, self.coverage_percent
+        lifetimes = self.lifetimes
+        coverage = self.coverage_percent
         mean, low, high = (float(value) for value in mean_band(lifetimes.astype(np.float64)))
         return {
             "scenario": self.scenario.name,
@@ -102,11 +110,21 @@ class Trials:
 
     def period_table(self) -> Columns:
         """Columns with a row per period, counted from 1."""
-        number, survival, coverage = np.arange(1, self.periods + 1), self.survival(), self.coverage()
-        columns = {"period": number, "end_hours": number * self.scenario.period_hours}
-        columns |= dict(zip(("survival", "survival_low", "survival_high"), survival, strict=True))
-        columns |= dict(zip((f"coverage_{part}_percent" for part in ("mean", "low", "high")), coverage, strict=True))
-        return as_lists(columns | {"coverage_worst_percent": self.coverage_percent.min(axis=0)})
+        number = np.arange(1, self.periods + 1)
+        survival = self.survival()
+        coverage = self.coverage()
+        columns = {
+            "period": number,
+            "end_hours": number * self.scenario.period_hours,
+            "survival": survival.middle,
+            "survival_low": survival.low,
+            "survival_high": survival.high,
+            "coverage_mean_percent": coverage.middle,
+            "coverage_low_percent": coverage.low,
+            "coverage_high_percent": coverage.high,
+            "coverage_worst_percent": self.coverage_percent.min(axis=0),
+        }
+        return as_lists(columns)
 
     def to_frame(self, rows: Literal["runs", "periods"] = "runs") -> pd.DataFrame:
         """Return runs.csv or periods.csv as a data frame. `rows` says what a row stands for."""
@@ -142,7 +160,8 @@ class Trials:
         folder.write_table("runs.csv", self.run_table())
         folder.write_table("periods.csv", self.period_table())
         for name in folder.names:
-            if (what := Path(name).stem) in PLOTS:
+            what = Path(name).stem
+            if what in PLOTS:
                 from wsnsim.study.plots import trials as trial_plots
 
                 with folder.writing(name) as path:
@@ -154,8 +173,14 @@ class Trials:
     def _curves(self) -> TrialCurves:
         from wsnsim.study.plots.trials import TrialCurves
 
-        is_open, worst = bool(self._on_target_throughout), self.coverage_percent.min(axis=0)
-        return TrialCurves(self.scenario, self.lifetimes, is_open, self.survival(), self.coverage(), worst)
+        return TrialCurves(
+            scenario=self.scenario,
+            lifetimes=self.lifetimes,
+            lifetime_is_open=self._on_target_throughout > 0,
+            survival=self.survival(),
+            coverage=self.coverage(),
+            worst_coverage=self.coverage_percent.min(axis=0),
+        )
 
 
 def open_folder(
@@ -167,8 +192,9 @@ def open_folder(
     inputs: Iterable[Path] = (),
     with_plan: bool = False,
 ) -> ResultFolder:
-    """Check now, before the runs, that the results can be written."""
+    """The folder for the results of `robustness`. Opening it before the runs checks that it can be written."""
     formats = picture_formats(checked_exports(export), plots)
-    names = ["plan.json"] * with_plan + ["summary.json", "runs.csv", "periods.csv"]
+    names = ["plan.json"] if with_plan else []
+    names += ["summary.json", "runs.csv", "periods.csv"]
     names += [f"{what}.{kind}" for what in PLOTS for kind in formats]
     return ResultFolder(path, names, [*getattr(scenario, "source_files", ()), *inputs])
