@@ -1,5 +1,7 @@
 """Pooled means, pairs and figures, from invented lifetimes."""
 
+import pickle
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -18,13 +20,13 @@ def swept(tmp_path, invented_results):
     def figures(run):
         return {"periods": 99, "lifetime_bound": 50} | (run if isinstance(run, dict) else {"lifetime_periods": run})
 
-    def build(lifetimes, keys=("sensors.count",)):
+    def build(lifetimes, keys=("sensors.count",), objective="lifetime"):
         cells, records = [], {}
         for setting, planners in lifetimes.items():
             values = tuple(zip(keys, setting if isinstance(setting, tuple) else (setting,), strict=True))
             for layout in range(len(next(iter(planners.values())))):
                 runs = {name: list(map(figures, layouts[layout])) for name, layouts in planners.items()}
-                part = invented_results(runs, objective="lifetime")
+                part = invented_results(runs, objective=objective)
                 name = f"{setting} {layout}"
                 place = SweepPlace(scenario="site", values=values, topology=layout)
                 case = part.manifest.cells[0].case.model_copy(update={"name": name, "digest": name, "sweep": place})
@@ -64,6 +66,43 @@ def test_a_lifetime_that_was_cut_short_stays_marked(swept):
     assert "at least 30.0 " in study.to_latex()
     assert all(text in study._repr_html_() for text in ("at least 20.0", "unknown"))
     assert "Hollow: at least this long" in [text.get_text() for text in study.plot_sweep().get_legend().get_texts()]
+
+
+def lifetimes(*periods, at_least=False):
+    return [{"lifetime_periods": each, "lifetime_is_at_least": at_least} for each in periods]
+
+
+@pytest.mark.parametrize("leader_is_cut", [False, True])
+@pytest.mark.parametrize("runner_up_is_cut", [False, True])
+def test_no_lead_is_clear_over_a_lifetime_that_was_cut_short(swept, invented, leader_is_cut, runner_up_is_cut):
+    seeds = {"a": lifetimes(30, 31, 32, at_least=leader_is_cut), "b": lifetimes(10, 10, 10, at_least=runner_up_is_cut)}
+    layouts = {name: [[run] for run in runs] for name, runs in seeds.items()}
+    for study in (invented(seeds, objective="lifetime"), swept({10: layouts})):
+        assert ("which may be chance" in study.verdict) == runner_up_is_cut
+    doubtful = "2" if runner_up_is_cut else "none"
+    assert f"over the runner-up, {doubtful} may be chance." in swept({10: layouts, 20: layouts}).verdict
+
+
+def test_a_lifetime_that_was_cut_short_casts_no_doubt_on_a_lead_in_energy(invented):
+    cut = {"lifetime_is_at_least": True}
+    study = invented({"a": [cut | {"energy_mah": 90}] * 2, "b": [cut | {"energy_mah": 100}] * 2})
+    assert "It leads b by 10.0 mAh with every seed on this layout." in study.verdict
+
+
+def test_runs_that_tie_with_every_seed_tie_in_a_study_and_in_a_sweep(swept, invented):
+    # Each pair of runs ties at four decimals. The means of the figures as they stand would not.
+    charges = {"a": (200.00004, 200.00014, 200.00004), "b": (199.99996, 200.00006, 199.99996)}
+    seeds = {name: [{"energy_mah": mah} for mah in each] for name, each in charges.items()}
+    one_layout = {name: [runs] for name, runs in seeds.items()}
+    for study in (invented(seeds), swept({10: one_layout}, objective="energy")):
+        assert "a and b tie for" in study.verdict
+
+
+def test_a_pickled_study_is_analysed_anew(invented):
+    study = invented({"a": [{"energy_mah": 90}], "b": [{}]})
+    verdict = study.verdict
+    vars(study._results).update(groups="as another release kept them", pools="likewise")
+    assert pickle.loads(pickle.dumps(study)).verdict == verdict
 
 
 def test_identical_runs_get_no_interval_and_tiny_ones_are_not_zero(invented):

@@ -6,7 +6,7 @@ from support import SHARED, needs_shared
 
 from wsnsim.study.paper import reproduction, tables
 from wsnsim.study.paper.claims import FAILS, HOLDS, OPEN, Contest, contest_claims, trend
-from wsnsim.study.paper.published import INSTANCES, SWEEPS
+from wsnsim.study.paper.published import INSTANCES, PARAMETER_TABLES
 
 
 def rows(*values):
@@ -55,7 +55,7 @@ def test_the_full_form_has_every_row_of_the_paper():
     settings = manifest.cells[0].variant.settings
     paper = {"generations": 100, "population": 40, "local_search": 0.9, "union": 0.4, "mutation": 0.3, "tournament": 2}
     assert {name: settings[name] for name in paper} == paper
-    assert all(set(reproduction.QUICK.values[sweep.parameter]) <= set(sweep.rows) for sweep in SWEEPS)
+    assert all(set(reproduction.QUICK.values[table.parameter]) <= set(table.rows) for table in PARAMETER_TABLES)
 
 
 def test_the_quick_form_runs_both_methods_and_gives_the_ea_the_papers_30_seeds_in_table_4():
@@ -98,9 +98,9 @@ def test_the_quoted_figures_are_the_papers():
     lines = [line.replace(",", ".") for line in text.splitlines() if re.fullmatch(r"\d+(\t[-\d,()]+){3,}", line)]
     printed = [[None if word == "-" else float(word) for word in re.findall(r"[-\d.]+", line)] for line in lines]
     quoted = [
-        [round(value * (100 if sweep.parameter == "local_search" else 1)), *row]
-        for sweep in SWEEPS
-        for value, row in sweep.rows.items()
+        [round(value * (100 if table.parameter == "local_search" else 1)), *row]
+        for table in PARAMETER_TABLES
+        for value, row in table.rows.items()
     ]
     for figures in (lambda each: [x for pair in zip(*each[:2], strict=True) for x in pair], lambda each: each[2:]):
         for sensors in (40, 45, 50, 55, 60, 100):

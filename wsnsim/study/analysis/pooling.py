@@ -1,119 +1,101 @@
-"""The runs of a study pooled by setting and variant, and the differences between variants.
+"""The groups of a study, pooled by setting and variant. A plain study has one setting for each scenario."""
 
-A sample is a layout where the study has several, and else a seed. Seeds on one layout are not independent draws of a
-layout, so they are averaged first.
-"""
-
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from statistics import fmean
-from typing import NamedTuple
 
 from wsnsim.errors import InputError, suggestion
-from wsnsim.simulation.result import DEATH_ROUNDS
-from wsnsim.study.statistics import Estimate, estimate
-from wsnsim.study.store.manifest import Case, KeyValue, Manifest, RunSpec
-from wsnsim.study.store.record import Record
+from wsnsim.study.analysis.groups import Group
+from wsnsim.study.analysis.metrics import LIFETIMES
+from wsnsim.study.analysis.ranking import ENERGY, LIFETIME, Criterion
+from wsnsim.study.analysis.samples import Samples
+from wsnsim.study.store.manifest import Case, KeyValue, Manifest, Variant
 from wsnsim.study.store.rows import Row, RowMaker
 
 Setting = tuple[tuple[str, KeyValue], ...]
 """The value of each varied key, after the scenario's name if there are several."""
 
-LIFETIMES = ("lifetime_periods", "lifetime_hours")
-_EVENTS = ("first_death_hours", *DEATH_ROUNDS)
-"""A run may end too early for these. The mean of only the runs that reached them would be too low."""
 
-
-class Pooled(NamedTuple):
-    value: Estimate
-    samples: int
-    may_be_higher: bool = False
-    may_be_lower: bool = False
-    """Both come from lifetimes that are only 'at least'."""
-
-
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class Pool:
     """The runs of one variant at one setting."""
 
-    scenario: str
-    planner: str
-    variant: str
-    samples: dict[int, list[Row]] = field(default_factory=dict)
-    """The runs that finished, by layout or by seed."""
-    failed: int = 0
+    groups: Sequence[Group]
+    """One for each layout. All pools have their layouts in the same order, so that samples can be paired."""
 
     @property
-    def rows(self) -> list[Row]:
-        return [row for rows in self.samples.values() for row in rows]
+    def case(self) -> Case:
+        """The scenario on the first layout. The others differ from it only in their sensors' positions."""
+        return self.groups[0].case
 
-    def values(self, column: str) -> dict[int, float]:
-        """Of each sample that has one."""
-        if column in _EVENTS and any(row[column] is None for row in self.rows):
-            return {}
-        found = {key: [row[column] for row in rows if row[column] is not None] for key, rows in self.samples.items()}
-        return {key: fmean(values) for key, values in found.items() if values}
+    @property
+    def variant(self) -> Variant:
+        return self.groups[0].variant
 
-    def mean(self, column: str) -> Pooled:
-        values = self.values(column)
-        return Pooled(estimate(values.values()), len(values), self.is_at_least(column, values))
+    @property
+    def failed(self) -> int:
+        return sum(group.failed for group in self.groups)
 
-    def minus(self, other: "Pool", column: str) -> Pooled:
-        """The mean difference over the samples that both have."""
-        own, others = self.values(column), other.values(column)
-        shared = [key for key in own if key in others]
-        difference = estimate(own[key] - others[key] for key in shared)
-        return Pooled(difference, len(shared), self.is_at_least(column, shared), other.is_at_least(column, shared))
-
-    def is_at_least(self, column: str, samples: Iterable[int]) -> bool:
-        return column in LIFETIMES and any(row["lifetime_is_at_least"] for key in samples for row in self.samples[key])
+    @cached_property
+    def samples(self) -> Samples:
+        """The finished runs. Each layout is a sample if there are several, and else each seed is."""
+        if len(self.groups) == 1:
+            return self.groups[0].samples
+        rows_by_layout: dict[int, list[Row]] = {}
+        for layout, group in enumerate(self.groups):
+            if group.runs:
+                rows_by_layout[layout] = group.samples.rows
+        return Samples(rows_by_layout)
 
 
 class Pools:
-    def __init__(self, manifest: Manifest, records: Mapping[str, Record]) -> None:
-        self.conditions, maker = manifest.conditions, RowMaker(manifest)
-        self.cases = list(dict.fromkeys(cell.case for cell in manifest.cells))
-        self.variants = list(dict.fromkeys(cell.variant.label for cell in manifest.cells))
+    """All pools of a study, with what their tables and figures have in common."""
+
+    def __init__(self, manifest: Manifest, groups: Sequence[Group]) -> None:
+        self.conditions = manifest.conditions
+        self.cases = list(dict.fromkeys(group.case for group in groups))
+        self.variants = list(dict.fromkeys(group.variant.label for group in groups))
         self.scenarios = list(dict.fromkeys(case.base_name for case in self.cases))
+        self.columns = RowMaker(manifest).figure_names
+        self.by_setting = self._pooled(groups)
+        """The pools at each setting, by their variant's label."""
         self.seeds = max(len(cell.seeds) for cell in manifest.cells)
-        self.columns = maker.figure_names
-        layouts: dict[Setting, list[Case]] = {}
-        for case in self.cases:
-            layouts.setdefault(self._setting(case), []).append(case)
-        self._layouts = layouts
-        self.layouts = max(map(len, layouts.values()))
-        self.by_setting: dict[Setting, dict[str, Pool]] = {setting: {} for setting in layouts}
-        for cell in manifest.cells:
-            case, variant = cell.case, cell.variant
-            pool = Pool(case.base_name, variant.planner, variant.label)
-            pool = self.by_setting[self._setting(case)].setdefault(variant.label, pool)
-            for spec in (RunSpec(case, variant, seed, self.conditions) for seed in cell.seeds):
-                if (record := records.get(spec.id)) and record.finished:
-                    sample = case.topology if self.layouts > 1 and case.topology is not None else spec.seed
-                    pool.samples.setdefault(sample, []).append(maker.row(spec, record))
-                elif record:
-                    pool.failed += 1
+        self.layouts = max(len(pool.groups) for pool in self.every_pool)
+
+    def _pooled(self, groups: Sequence[Group]) -> dict[Setting, dict[str, Pool]]:
+        members: dict[tuple[Setting, str], list[Group]] = {}
+        for group in groups:
+            members.setdefault((self._setting(group.case), group.variant.label), []).append(group)
+        by_setting: dict[Setting, dict[str, Pool]] = {}
+        for (setting, label), layouts in members.items():
+            by_setting.setdefault(setting, {})[label] = Pool(layouts)
+        return by_setting
 
     def _setting(self, case: Case) -> Setting:
-        scenario: Setting = (("scenario", case.base_name),) if len(self.scenarios) > 1 else ()
-        return scenario + case.varied
+        if len(self.scenarios) == 1:
+            return case.varied
+        return (("scenario", case.base_name), *case.varied)
 
     @property
-    def keys(self) -> dict[str, list[KeyValue]]:
-        """Those that take several values, in the order given. The scenario comes last."""
-        found: dict[str, dict[KeyValue, None]] = {}
-        for setting in self.by_setting:
-            for key, value in setting:
-                found.setdefault(key, {})[value] = None
-        ordered = sorted(found, key=lambda key: key == "scenario")
-        return {key: list(found[key]) for key in ordered if len(found[key]) > 1}
+    def every_pool(self) -> list[Pool]:
+        return [pool for members in self.by_setting.values() for pool in members.values()]
 
-    def telling(self, setting: Setting) -> Setting:
-        """Without the keys that are the same everywhere."""
-        first = next(iter(self.by_setting))
-        return tuple(
-            pair for place, pair in enumerate(setting) if any(other[place] != first[place] for other in self.by_setting)
-        )
+    def finished_at(self, setting: Setting) -> list[Pool]:
+        """The pools at a setting in which some run finished."""
+        return [pool for pool in self.by_setting[setting].values() if pool.samples]
+
+    @cached_property
+    def keys(self) -> dict[str, list[KeyValue]]:
+        """The keys that take several values, with those values, in the order given. The scenario comes last."""
+        keys = values_by_key(self.by_setting)
+        if "scenario" in keys:
+            keys["scenario"] = keys.pop("scenario")
+        return {key: values for key, values in keys.items() if len(values) > 1}
+
+    def varying_part(self, setting: Setting) -> Setting:
+        """A setting without the keys that are the same everywhere."""
+        return tuple((key, value) for key, value in setting if key in self.keys)
 
     @property
     def sample_name(self) -> str:
@@ -124,54 +106,77 @@ class Pools:
         return self.layouts if self.layouts > 1 else self.seeds
 
     @property
-    def scope(self) -> str:
-        """What a mean and its interval are over."""
-        if self.layouts == 1:
-            return f"{self.seeds} seed{'s' * (self.seeds > 1)} on one layout"
-        return f"{self.layouts} random layouts" + (f" (each the mean of {self.seeds} seeds)" * (self.seeds > 1))
-
-    @property
     def has_intervals(self) -> bool:
         return self.sample_count > 1
 
     @property
-    def lifetime_column(self) -> str:
-        """Periods of different lengths cannot be compared."""
-        return LIFETIMES[len({case.period_hours for case in self.cases}) > 1]
+    def scope(self) -> str:
+        """What a mean and its interval are over, in words."""
+        if self.layouts == 1:
+            seeds = "1 seed" if self.seeds == 1 else f"{self.seeds} seeds"
+            return f"{seeds} on one layout"
+        if self.seeds == 1:
+            return f"{self.layouts} random layouts"
+        return f"{self.layouts} random layouts (each the mean of {self.seeds} seeds)"
+
+    @property
+    def period_lengths(self) -> set[float]:
+        """The hours that a period has in any scenario of the study."""
+        return {case.period_hours for case in self.cases}
+
+    def shown_column(self, criterion: Criterion) -> str:
+        """The column that has a criterion's figure in a unit that suits all settings."""
+        if criterion == LIFETIME and len(self.period_lengths) > 1:
+            return "lifetime_hours"  # Periods of different lengths cannot be compared.
+        if criterion == ENERGY and all(case.joules_per_mah for case in self.cases):
+            return "energy_j"
+        return criterion.column
 
     def metrics(self, chosen: str | Iterable[str] = ()) -> list[str]:
         """The columns to show: those chosen, or else what the study's objective is about."""
         if columns := checked_metrics(chosen, self.columns):
             return columns
-        if self.conditions.ranks_by_lifetime:
-            reporting = all(case.every_sensor_reports for case in self.cases)
-            return [self.lifetime_column, DEATH_ROUNDS[1] if reporting else "mean_active_sensors"]
-        energy = "energy_j" if all(case.joules_per_mah for case in self.cases) else "energy_mah"
-        return ["coverage_percent", energy, self.lifetime_column, "mean_active_sensors"]
+        lifetime = self.shown_column(LIFETIME)
+        if not self.conditions.ranks_by_lifetime:
+            return ["coverage_percent", self.shown_column(ENERGY), lifetime, "mean_active_sensors"]
+        if all(case.every_sensor_reports for case in self.cases):
+            return [lifetime, "rounds_to_half_dead"]
+        return [lifetime, "mean_active_sensors"]
 
     def bound(self, setting: Setting, column: str) -> float | None:
-        """The mean over the layouts of each one's tightest lifetime bound.
+        """The mean over the layouts of each one's tightest lifetime bound, in the unit of the column.
 
-        None unless every mean at this setting is over those same layouts, since another could lie above it.
+        It is None unless every mean at this setting is over those same layouts, since another could lie above it.
         """
-        pools = [pool for pool in self.by_setting[setting].values() if pool.samples]
-        if column not in LIFETIMES or (self.layouts > 1 and len({frozenset(pool.samples) for pool in pools}) > 1):
+        pools = self.finished_at(setting)
+        if column not in LIFETIMES or not pools:
             return None
-        bounds: dict[int | None, list[float]] = {}
-        for row in (row for pool in pools for row in pool.rows):
-            found = bounds.setdefault(row.get("topology"), [])
-            found += [] if row["lifetime_bound"] is None else [row["lifetime_bound"]]
-        if not bounds or not all(bounds.values()):
+        first = pools[0]
+        if self.layouts > 1 and any(pool.samples.numbers != first.samples.numbers for pool in pools):
             return None
-        scale = self._layouts[setting][0].period_hours if column == "lifetime_hours" else 1
-        return scale * fmean(map(min, bounds.values()))
+        yardsticks = [group.yardstick for group in first.groups if group.yardstick]
+        bounds = [each.lifetime_bound for each in yardsticks if each.lifetime_bound is not None]
+        if len(bounds) < len(yardsticks):
+            return None
+        periods = fmean(bounds)
+        return first.case.period_hours * periods if column == "lifetime_hours" else periods
+
+
+def values_by_key(settings: Iterable[Setting]) -> dict[str, list[KeyValue]]:
+    """The different values that each key takes, in the order in which they first appear."""
+    found: dict[str, list[KeyValue]] = {}
+    distinct_pairs = dict.fromkeys(pair for setting in settings for pair in setting)
+    for key, value in distinct_pairs:
+        found.setdefault(key, []).append(value)
+    return found
 
 
 def checked_metrics(chosen: str | Iterable[str], columns: Sequence[str]) -> list[str]:
-    metrics = list(dict.fromkeys([chosen] if isinstance(chosen, str) else chosen))
+    """The metrics that a user named, each once. All must be among `columns`."""
+    names = [chosen] if isinstance(chosen, str) else chosen
+    metrics = list(dict.fromkeys(names))
     for name in metrics:
         if name not in columns:
-            raise InputError(
-                f"metric {name!r} is not a column of figures in runs.csv. {suggestion(str(name), columns)}"
-            )
+            remedy = suggestion(str(name), columns)
+            raise InputError(f"metric {name!r} is not a column of figures in runs.csv. {remedy}")
     return metrics

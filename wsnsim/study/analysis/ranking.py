@@ -1,90 +1,110 @@
-"""How runs rank, and how far they are from the best known plan and from a bound.
+"""How runs and variants rank, and whether the lead of one variant over another is more than chance."""
 
-The energy objective is lexicographic, so a distance has two parts. The coverage gap is always defined. The energy
-gap is defined only between plans that tie in coverage, since a plan that covers less is cheaper for that very reason.
-"""
-
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from statistics import fmean
 from typing import Any, NamedTuple
 
-from wsnsim.study.store.manifest import Case, Conditions
+from wsnsim.study.analysis.samples import Conversion, Mean, Samples
+from wsnsim.study.store.manifest import Conditions
 
 Figures = Mapping[str, Any]
 """The summary of a solution or of a simulation, or a row of runs.csv."""
 
-
-def rank(figures: Figures, by_lifetime: bool = False) -> tuple[float, ...]:
-    """Smaller is better."""
-    if by_lifetime:
-        return (-figures["lifetime_periods"],)
-    return figures["uncovered"], for_ties(figures["energy_mah"])
+Rank = tuple[float, ...]
+"""A score on each criterion, in their order. Smaller is better."""
 
 
 def for_ties(value: float) -> float:
-    """Rounded so that noise breaks no tie, whether a run draws thousands of mAh or millionths."""
-    return round(value, 4 if abs(value) >= 100 else 6 if abs(value) >= 1 else 10)
+    """The value, rounded so that noise breaks no tie, whether a run draws thousands of mAh or millionths."""
+    if abs(value) >= 100:
+        return round(value, 4)
+    if abs(value) >= 1:
+        return round(value, 6)
+    return round(value, 10)
 
 
-class Gaps(NamedTuple):
-    coverage_points: float | None = None
-    """Percentage points of all point-periods."""
-    energy_percent: float | None = None
-    lifetime_percent: float | None = None
+class Criterion(NamedTuple):
+    """A figure to rank by."""
+
+    column: str
+    more_is_better: bool = False
+
+    def score(self, value: float) -> float:
+        """The figure as part of a rank, where smaller is better."""
+        return for_ties(-value if self.more_is_better else value)
 
 
-class Yardstick:
-    """What the plans for one scenario are measured against. A bound from any planner serves for all."""
+LIFETIME = Criterion("lifetime_periods", more_is_better=True)
+UNCOVERED = Criterion("uncovered")
+ENERGY = Criterion("energy_mah")
 
-    def __init__(self, case: Case, conditions: Conditions, plans: Sequence[Figures]) -> None:
-        self._points, self._unit = case.points, case.unit
-        self._plans = plans
-        self._by_lifetime = conditions.objective == "lifetime"
-        known: list[Figures] = []
-        if case.best_known and not self._by_lifetime and not conditions.reserve:
-            known.append({"uncovered": case.best_known[0], "energy_mah": case.best_known[1]})
-        self.best = min([*known, *plans], key=lambda plan: rank(plan, self._by_lifetime))
-        self.origin = "best known" if known and self.best is known[0] else "best in this study"
 
-    def describe(self) -> str:
-        if self._by_lifetime:
-            return f"{self.origin}: {self.best['lifetime_periods']:,} periods"
-        return f"{self.origin}: {self.best['uncovered']:,} uncovered, {self._unit.text(self.best['energy_mah'])}"
+class Lead(NamedTuple):
+    """How far one variant is ahead of another, on the first criterion in which their means differ."""
+
+    criterion: Criterion
+    leader: Samples
+    follower: Samples
 
     @property
-    def lifetime_bound(self) -> float | None:
-        """The tightest of any run, under the lifetime objective."""
-        return min(self._bounds("lifetime_bound"), default=None) if self._by_lifetime else None
+    def amount(self) -> Mean:
+        """The paired difference in the leader's favour, between the figures as they were ranked."""
+        return self.amount_in(self.criterion.column, for_ties)
 
-    def to_best(self, plan: Figures) -> Gaps:
-        if self._by_lifetime:
-            return Gaps(lifetime_percent=_percent_off(plan["lifetime_periods"], self.best["lifetime_periods"]))
-        ties = plan["uncovered"] == self.best["uncovered"]
-        energy_gap = _percent_off(plan["energy_mah"], self.best["energy_mah"]) if ties else None
-        return Gaps(self._coverage_gap(plan, self.best["uncovered"]), energy_gap)
+    def amount_in(self, column: str, convert: Conversion = float) -> Mean:
+        """The paired difference in the leader's favour, in a column that has the criterion's figure in any unit."""
+        if self.criterion.more_is_better:
+            return self.leader.minus(self.follower, column, convert)
+        return self.follower.minus(self.leader, column, convert)
 
-    def to_bound(self, plan: Figures) -> Gaps:
-        if self._by_lifetime:
-            longest = self.lifetime_bound
-            gap = _percent_off(plan["lifetime_periods"], longest)
-            outlasts = gap and plan["lifetime_periods"] > longest  # Only a protocol can: the bound is that of plans.
-            return Gaps(lifetime_percent=-gap if gap and outlasts else gap)
-        fewest = max(self._bounds("uncovered_bound"), default=None)
-        # An energy bound holds only for plans that cover at least as much as the one it came with.
-        cheapest = max(self._bounds("energy_bound_mah", uncovered_from=plan["uncovered"]), default=None)
-        return Gaps(self._coverage_gap(plan, fewest), _percent_off(plan["energy_mah"], cheapest))
+    @property
+    def is_clear(self) -> bool:
+        """Whether the lead's whole 95 % confidence interval lies above zero.
 
-    def _bounds(self, key: str, uncovered_from: int = 0) -> list[float]:
-        return [plan[key] for plan in self._plans if key in plan and plan["uncovered"] >= uncovered_from]
-
-    def _coverage_gap(self, plan: Figures, fewest: float | None) -> float | None:
-        if fewest is None:
-            return None
-        return float(100 * (plan["uncovered"] - fewest) / max(1, self._points * plan["periods"]))
+        It never is if a horizon cut the follower's lifetime short, since the follower may in truth last longer.
+        """
+        amount = self.amount
+        mean, ci95 = amount.estimate
+        if mean is None or ci95 is None or amount.may_be_lower:
+            return False
+        return mean > ci95
 
 
-def _percent_off(value: float, reference: float | None) -> float | None:
-    if reference is None:
+class Ranking(NamedTuple):
+    """An order from best to worst. Each criterion counts only where those before it tie."""
+
+    criteria: tuple[Criterion, ...]
+    measure: str
+    """What the best variant has, in the words of the verdict."""
+
+    def of_run(self, figures: Figures) -> Rank:
+        return tuple(criterion.score(figures[criterion.column]) for criterion in self.criteria)
+
+    def of_mean(self, samples: Samples) -> Rank:
+        """The mean score on each criterion. There must be at least one sample."""
+        rank = []
+        for criterion in self.criteria:
+            scores = samples.values(criterion.column, criterion.score)
+            rank.append(for_ties(fmean(scores.values())))
+        return tuple(rank)
+
+    def lead(self, leader: Samples, follower: Samples) -> Lead | None:
+        """The lead of the better variant over the worse, or None if they tie."""
+        for criterion, own, other in zip(self.criteria, self.of_mean(leader), self.of_mean(follower), strict=True):
+            if own != other:
+                return Lead(criterion, leader, follower)
         return None
-    if for_ties(value) == for_ties(reference):
-        return 0.0
-    return 100 * abs(value - reference) / reference if reference else None
+
+
+BY_LIFETIME = Ranking((LIFETIME,), "longest mean lifetime")
+BY_COVERAGE_THEN_ENERGY = Ranking((UNCOVERED, ENERGY), "best mean (coverage, then energy)")
+
+
+def ranking_of_runs(conditions: Conditions) -> Ranking:
+    """How a study ranks what its simulations found."""
+    return BY_LIFETIME if conditions.ranks_by_lifetime else BY_COVERAGE_THEN_ENERGY
+
+
+def ranking_of_plans(conditions: Conditions) -> Ranking:
+    """How a study ranks plans as they were planned. That is by their objective, even if the simulations run on."""
+    return BY_LIFETIME if conditions.objective == "lifetime" else BY_COVERAGE_THEN_ENERGY

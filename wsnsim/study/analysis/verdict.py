@@ -1,107 +1,159 @@
-"""What a study found, in a few sentences."""
+"""What a study found, in a few sentences. A plain study and a sweep word the same standings differently."""
 
 from collections import Counter
 from collections.abc import Sequence
 
 from wsnsim.report.text.durations import aside
 from wsnsim.report.text.wording import counted, listed
-from wsnsim.study.analysis.groups import Group, by_scenario
-from wsnsim.study.analysis.ranking import rank
-from wsnsim.study.analysis.summary import at_least, energy_with_interval, with_interval
-from wsnsim.study.statistics import estimate
+from wsnsim.study.analysis.formatting import at_least, decimals, energy_with_interval, mean_text, with_interval
+from wsnsim.study.analysis.metrics import heading
+from wsnsim.study.analysis.pooling import Pools
+from wsnsim.study.analysis.ranking import BY_LIFETIME, ENERGY, LIFETIME, Lead
+from wsnsim.study.analysis.standings import Standing, standings_of
+from wsnsim.study.store.manifest import setting_text
+
+_MOST_WINNERS_NAMED = 4
+"""More would not fit in one readable sentence."""
 
 
-def verdict_lines(groups: Sequence[Group]) -> list[str]:
-    """Who did best, and then anything that limits trust in that."""
-    scenarios = {
-        name: sorted((group for group in members if group.runs), key=lambda group: group.mean_rank)
-        for name, members in by_scenario(groups).items()
-        if any(group.runs for group in members)
-    }
-    if not scenarios:
-        lines = ["No run finished."]
-    elif len(scenarios) == 1:
-        ((name, ranked),) = scenarios.items()
-        lines = [_on_one_scenario(name, ranked)]
-        if (bound := ranked[0].lifetime_bound) is not None:
-            lines.append(f"No plan can last more than {counted(int(bound), 'period')}.")
+def findings(pools: Pools, *, is_sweep: bool) -> list[str]:
+    """The lines of the verdict that say who did best."""
+    standings = standings_of(pools)
+    if not standings:
+        return ["No run finished."]
+    if is_sweep:
+        return _of_sweep(pools, standings)
+    if len(standings) == 1:
+        return _on_one_scenario(standings[0])
+    return [_tally(standings, "on", "scenarios")]
+
+
+def _wins(standings: Sequence[Standing]) -> Counter[str]:
+    """The number of settings at which each variant is best, alone or tied."""
+    return Counter(pool.variant.label for standing in standings for pool in standing.leaders)
+
+
+def _tally(standings: Sequence[Standing], preposition: str, places: str) -> str:
+    """Who is best how often, such as 'a has the longest mean lifetime on 3 of 4 scenarios, b on 1.'"""
+    wins = _wins(standings)
+    (winner, count), *others = wins.most_common(_MOST_WINNERS_NAMED)
+    clauses = [f"{winner} has the {standings[0].ranking.measure} {preposition} {count} of {len(standings)} {places}"]
+    clauses += [f"{other} {preposition} {times}" for other, times in others]
+    sentence = ", ".join(clauses) + "."
+    if any(standing.is_tied for standing in standings):
+        sentence += " A tie counts for each."
+    return sentence
+
+
+def _leader_names(standing: Standing) -> str:
+    return listed([pool.variant.label for pool in standing.leaders])
+
+
+def _doubt(lead: Lead) -> str:
+    return "" if lead.is_clear else ", which may be chance"
+
+
+def _on_one_scenario(standing: Standing) -> list[str]:
+    start = f"On {standing.best.case.name}, {_leader_names(standing)}"
+    figures = _best_figures(standing)
+    if standing.is_tied:
+        lines = [f"{start} tie for best, with {figures}."]
+    elif standing.lead is None:
+        lines = [f"{start} has {figures}."]
     else:
-        lines = [_across_scenarios(list(scenarios.values()))]
-    return lines + caveats(groups)
-
-
-def _leaders(ranked: Sequence[Group]) -> list[Group]:
-    return [group for group in ranked if group.mean_rank == ranked[0].mean_rank]
-
-
-def _on_one_scenario(name: str, ranked: Sequence[Group]) -> str:
-    leaders = _leaders(ranked)
-    first = leaders[0]
-    if first.by_lifetime:
-        open_ended = any(group.at_least_runs for group in leaders)
-        figures = f"a mean lifetime of {at_least(open_ended)}{-first.mean_rank[0]:,.1f} periods"
-        figures += aside(-first.mean_rank[0] * first.case.period_hours)
-    else:
-        (uncovered, mah), unit = first.mean_rank, first.case.unit
-        figures = f"a mean of {uncovered:,.1f} uncovered point-periods and {unit.number(mah)} {unit.symbol}"
-    if len(ranked) == 1:
-        return f"On {name}, {first.variant.label} has {figures}."
-    if len(leaders) > 1:
-        return f"On {name}, {listed([group.variant.label for group in leaders])} tie for best, with {figures}."
-    return f"On {name}, {first.variant.label} is best, with {figures}. {_lead(first, ranked[1])}"
-
-
-def _lead(first: Group, second: Group) -> str:
-    """Judge the lead by its differences seed by seed, on the first criterion in which the means differ."""
-    criterion = next(k for k, value in enumerate(first.mean_rank) if value != second.mean_rank[k])
-    lead = estimate(
-        rank(second.runs[seed].simulated, first.by_lifetime)[criterion]
-        - rank(run.simulated, first.by_lifetime)[criterion]
-        for seed, run in first.runs.items()
-        if seed in second.runs
-    )
-    if lead.mean is None or lead.ci95 is None:
-        return f"It takes more seeds to tell its lead over {second.variant.label} from chance."
-    if criterion:
-        amount = f"{energy_with_interval(lead, first.case.unit)} {first.case.unit.symbol}"
-    else:
-        amount = f"{with_interval(lead)} {'periods' if first.by_lifetime else 'point-periods'}"
-    doubt = "" if lead.mean > lead.ci95 else ", which may be chance"
-    scope = "over seeds" if lead.ci95 else "with every seed"
-    return f"It leads {second.variant.label} by {amount} {scope} on this layout{doubt}."
-
-
-def _across_scenarios(scenarios: Sequence[Sequence[Group]]) -> str:
-    wins = Counter(group.variant.label for ranked in scenarios for group in _leaders(ranked))
-    (label, count), *others = wins.most_common(4)
-    measure = "longest mean lifetime" if scenarios[0][0].by_lifetime else "best mean (coverage, then energy)"
-    rest = "".join(f", {other} on {times}" for other, times in others)
-    ties = " A tie counts for each." if wins.total() > len(scenarios) else ""
-    return f"{label} has the {measure} on {count} of {len(scenarios)} scenarios{rest}.{ties}"
-
-
-def caveats(groups: Sequence[Group]) -> list[str]:
-    runs = [run for group in groups for run in group.runs.values()]
-    lines = []
-    if failed := sum(group.failed for group in groups):
-        lines.append(f"{failed:,} of {failed + len(runs):,} runs failed. The figures leave out failed runs.")
-    if broken := sum(bool(run.simulated["violations"]) for run in runs):
-        lines.append(f"{broken:,} of {len(runs):,} plans broke in simulation.")
-    plans = [run for run in runs if run.confirmed is not None]
-    if plans and all(run.confirmed for run in plans):
-        lines.append("The simulation confirmed every plan.")
-    elif differing := sum(not run.confirmed and not run.simulated["violations"] for run in plans):
-        lines.append(f"In {differing:,} of {len(runs):,} runs the simulated figures differ from the planned ones.")
-    if len(plans) < len(runs):
-        lines.append(
-            "Protocols make no plan to confirm, and ran in the packet engine. Upper bounds are those of plans."
-        )
-    if unexplained := sum(run.unexplained for run in runs):
-        lines.append(f"Nothing explains the difference in {unexplained:,} of them, so this is a fault in wsnsim.")
-    if groups[0].by_lifetime and (open_ended := sum(group.at_least_runs for group in groups)):
-        lines.append(
-            f"{open_ended:,} of {len(runs):,} runs were still on target at their horizon, so the ranking may not hold."
-        )
-    if cut := sum(run.planned["stopped_by"] == "time limit" for run in runs):
-        lines.append(f"The time limit cut {cut:,} of {len(runs):,} searches; their results depend on the machine.")
+        lines = [f"{start} is best, with {figures}. {_lead_on_one_scenario(standing, standing.lead)}"]
+    bound = standing.best.groups[0].lifetime_bound
+    if bound is not None:
+        lines.append(f"No plan can last more than {counted(int(bound), 'period')}.")
     return lines
+
+
+def _best_figures(standing: Standing) -> str:
+    """The means that the leaders share."""
+    case = standing.best.case
+    if standing.ranking == BY_LIFETIME:
+        periods = -standing.best_rank[0]
+        is_lower_limit = any(pool.samples.mean(LIFETIME.column).may_be_higher for pool in standing.leaders)
+        length = aside(periods * case.period_hours)
+        return f"a mean lifetime of {at_least(is_lower_limit)}{periods:,.1f} periods{length}"
+    uncovered, mah = standing.best_rank
+    return f"a mean of {uncovered:,.1f} uncovered point-periods and {case.unit.number(mah)} {case.unit.symbol}"
+
+
+def _lead_on_one_scenario(standing: Standing, lead: Lead) -> str:
+    runner_up = standing.runner_up.variant.label
+    difference = lead.amount.estimate
+    if difference.ci95 is None:
+        return f"It takes more seeds to tell its lead over {runner_up} from chance."
+    if lead.criterion == ENERGY:
+        unit = standing.best.case.unit
+        amount = f"{energy_with_interval(difference, unit)} {unit.symbol}"
+    elif lead.criterion == LIFETIME:
+        amount = f"{with_interval(difference)} periods"
+    else:
+        amount = f"{with_interval(difference)} point-periods"
+    scope = "over seeds" if difference.ci95 else "with every seed"
+    return f"It leads {runner_up} by {amount} {scope} on this layout{_doubt(lead)}."
+
+
+def _of_sweep(pools: Pools, standings: Sequence[Standing]) -> list[str]:
+    if len(pools.variants) == 1:
+        finding = _range_of_one_variant(pools, standings)
+    elif len(standings) == 1:
+        finding = _at_one_setting(pools, standings[0])
+    else:
+        finding = _across_settings(pools, standings)
+    subject = "Means and intervals" if pools.has_intervals else "Means"
+    return [finding, f"{subject} are over {pools.scope}."]
+
+
+def _range_of_one_variant(pools: Pools, standings: Sequence[Standing]) -> str:
+    """The lowest and the highest mean of the first metric that the settings change."""
+    column = _first_changing_metric(pools, standings)
+    means = {standing.setting: standing.best.samples.mean(column) for standing in standings}
+    rising = sorted(means, key=lambda setting: means[setting].value or 0)
+    lowest = means[rising[0]]
+    highest = means[rising[-1]]
+    digits = decimals([highest.value])
+    start = f"{heading(column)} with {pools.variants[0]}"
+    if lowest.value == highest.value:
+        everywhere = " at every setting" if len(means) > 1 else ""
+        return f"{start} is {mean_text(highest, digits)}{everywhere}."
+    low_end = f"{mean_text(lowest, digits)} ({setting_text(pools.varying_part(rising[0]))})"
+    high_end = f"{mean_text(highest, digits)} ({setting_text(pools.varying_part(rising[-1]))})"
+    return f"{start} goes from {low_end} to {high_end}."
+
+
+def _first_changing_metric(pools: Pools, standings: Sequence[Standing]) -> str:
+    """The first default metric whose mean differs between settings, or else the very first."""
+    metrics = pools.metrics()
+    for column in metrics:
+        means = {standing.best.samples.mean(column).value for standing in standings}
+        if len(means) > 1:
+            return column
+    return metrics[0]
+
+
+def _at_one_setting(pools: Pools, standing: Standing) -> str:
+    leaders = _leader_names(standing)
+    measure = standing.ranking.measure
+    lead = standing.lead
+    if standing.is_tied:
+        return f"{leaders} tie for the {measure}."
+    if lead is None:
+        return f"Only the runs of {leaders} finished."
+    column = pools.shown_column(lead.criterion)
+    difference = lead.amount_in(column)
+    amount = mean_text(difference, decimals([difference.value]))
+    runner_up = standing.runner_up.variant.label
+    return f"{leaders} has the {measure}. {heading(column)}, its lead over {runner_up}: {amount}{_doubt(lead)}."
+
+
+def _across_settings(pools: Pools, standings: Sequence[Standing]) -> str:
+    text = _tally(standings, "at", "settings")
+    winner, _ = _wins(standings).most_common(1)[0]
+    leads = [each.lead for each in standings if each.lead is not None and each.best.variant.label == winner]
+    if leads and pools.has_intervals:
+        doubtful = sum(not lead.is_clear for lead in leads)
+        text += f" Of the leads of {winner} over the runner-up, {doubtful or 'none'} may be chance."
+    return text

@@ -5,29 +5,30 @@ Density Control, Coverage and Routing Multi-Period Problem in Wireless Sensor Ne
 from typing import NamedTuple
 
 
-class Sweep(NamedTuple):
-    """One parameter of the evolutionary algorithm, varied on 60 sensors × 6 periods."""
+class ParameterTable(NamedTuple):
+    """One of Tables I to III: a parameter of the evolutionary algorithm, varied on 60 sensors × 6 periods."""
 
-    table: str
+    numeral: str
     parameter: str
     heading: str
     rising: str
+    """Words for a higher value, to follow "Plans improve with"."""
     rows: dict[float, tuple[float, float, float]]
     """By value: average and best distance from the optimum (%), and time (s)."""
 
 
 # fmt: off
-SWEEPS = (
-    Sweep("I", "generations", "Generations", "more generations", {
+PARAMETER_TABLES = (
+    ParameterTable("I", "generations", "Generations", "more generations", {
         30: (0.92, 0.75, 5.92), 50: (0.86, 0.32, 8.64), 80: (0.81, 0.29, 13.79),
         100: (0.78, 0.24, 16.96), 150: (0.75, 0.24, 25.06), 200: (0.70, 0.24, 33.14),
     }),
-    Sweep("II", "population", "Population", "a larger population", {
+    ParameterTable("II", "population", "Population", "a larger population", {
         10: (0.92, 0.56, 5.23), 20: (0.79, 0.32, 10.28), 30: (0.78, 0.24, 16.91), 40: (0.76, 0.29, 22.73),
         50: (0.79, 0.29, 28.76), 60: (0.72, 0.27, 34.19), 70: (0.64, 0.29, 39.87), 80: (0.57, 0.29, 46.90),
         90: (0.49, 0.29, 52.62), 100: (0.55, 0.29, 58.11),
     }),
-    Sweep("III", "local_search", "Local-search probability", "more local search", {
+    ParameterTable("III", "local_search", "Local-search probability", "more local search", {
         0.0: (1.18, 0.67, 3.93), 0.05: (0.95, 0.32, 5.06), 0.06: (0.96, 0.68, 5.25), 0.07: (0.95, 0.32, 5.49),
         0.08: (0.93, 0.32, 5.60), 0.09: (0.96, 0.29, 5.62), 0.1: (0.92, 0.32, 5.81), 0.2: (0.87, 0.32, 7.22),
         0.3: (0.85, 0.32, 8.88), 0.4: (0.79, 0.32, 9.75), 0.5: (0.80, 0.32, 10.62), 0.6: (0.83, 0.32, 11.91),

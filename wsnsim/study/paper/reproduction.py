@@ -7,15 +7,20 @@ from wsnsim.planning.make_plan import check_options
 from wsnsim.study.design.cases import load_cases
 from wsnsim.study.design.conditions import set_conditions
 from wsnsim.study.design.design import Design, seed_list
-from wsnsim.study.design.grid import check_size, name_planners
-from wsnsim.study.paper.published import INSTANCES, SWEEPS
-from wsnsim.study.store.manifest import FORMAT, Cell, Manifest
+from wsnsim.study.design.grid import NamedPlanner, check_size, name_planners
+from wsnsim.study.paper.published import INSTANCES, PARAMETER_TABLES
+from wsnsim.study.store.manifest import FORMAT, Case, Cell, Manifest
 
-SWEPT_INSTANCE = "60x6"
-EA, GRASP, ILP = "ea", "grasp-r", "ilp"
+TUNING_INSTANCE = "60x6"
+"""The instance on which Tables I to III vary the parameters."""
+EA = "ea"
+GRASP = "grasp-r"
+ILP = "ilp"
 PAPER_SEEDS = 30
 PUBLISHED = "published"
 """The planners' parameter that turns off every departure from the paper."""
+_METHODS: tuple[dict[str, object], ...] = ({PUBLISHED: True}, {})
+"""The parameters of a heuristic as published, and with wsnsim's defaults."""
 
 
 @dataclass(frozen=True)
@@ -32,7 +37,12 @@ class Form:
     """For `ea` in Tables IV and V, since the paper's main claim is about the best of that many runs."""
 
 
-FULL = Form(PAPER_SEEDS, 60, {sweep.parameter: tuple(sweep.rows) for sweep in SWEEPS}, tuple(INSTANCES))
+FULL = Form(
+    seeds=PAPER_SEEDS,
+    ilp_seconds=60,
+    values={table.parameter: tuple(table.rows) for table in PARAMETER_TABLES},
+    instances=tuple(INSTANCES),
+)
 QUICK = Form(
     seeds=3,
     ilp_seconds=5,
@@ -42,23 +52,38 @@ QUICK = Form(
 
 
 def design_reproduction(form: Form) -> Design:
-    """Each heuristic runs as published and with wsnsim's defaults. The exact solver runs once on each instance."""
+    """The runs of a reproduction.
+
+    Each heuristic runs as published and with wsnsim's defaults. The exact solver runs once on each instance.
+    """
     check_options(seed=0, time_limit=form.ilp_seconds, objective="energy", reserve=0)
-    seeds, ea_seeds = seed_list(form.seeds), seed_list(form.ea_seeds)
-    scenarios = load_cases(dict.fromkeys([*form.instances, SWEPT_INSTANCE]).keys())
+    seeds = seed_list(form.seeds)
+    ea_seeds = seed_list(form.ea_seeds)
+    scenarios = load_cases([*form.instances, TUNING_INSTANCE])
     cases = {case.name: case for case in scenarios}
-    named_planners = ea, grasp, ilp = name_planners([EA, GRASP, ILP])
-    methods: list[dict[str, object]] = [{PUBLISHED: True}, {}]
-    contest = [
-        (named.variant(method, None, method), own)
-        for method in methods
-        for named, own in ((ea, ea_seeds), (grasp, seeds))
-    ]
-    contest.append((ilp.variant({}, form.ilp_seconds), [0]))
-    cells = [Cell(case=cases[name], variant=variant, seeds=own) for name in form.instances for variant, own in contest]
-    swept = [method | {key: value} for method in methods for key, values in form.values.items() for value in values]
-    cells += [Cell(case=cases[SWEPT_INSTANCE], variant=ea.variant(each, None, each), seeds=seeds) for each in swept]
+    named_planners = name_planners([EA, GRASP, ILP])
+    ea, grasp, ilp = named_planners
+    entrants = []
+    for method in _METHODS:
+        entrants.append((ea.variant(method, None, shown=method), ea_seeds))
+        entrants.append((grasp.variant(method, None, shown=method), seeds))
+    entrants.append((ilp.variant({}, form.ilp_seconds), [0]))
+    cells = []
+    for name in form.instances:
+        cells += [Cell(case=cases[name], variant=variant, seeds=own_seeds) for variant, own_seeds in entrants]
+    cells += _parameter_cells(form, cases[TUNING_INSTANCE], ea, seeds)
     check_size(sum(len(cell.seeds) for cell in cells))
     conditions, _ = set_conditions(scenarios.values(), "energy", 0.0, {})
     manifest = Manifest(format=FORMAT, conditions=conditions, cells=cells)
     return Design(manifest, scenarios, [named.packed for named in named_planners])
+
+
+def _parameter_cells(form: Form, case: Case, ea: NamedPlanner, seeds: list[int]) -> list[Cell]:
+    """The runs for Tables I to III, which each vary one parameter of `ea`."""
+    cells = []
+    for method in _METHODS:
+        for parameter, values in form.values.items():
+            for value in values:
+                params = method | {parameter: value}
+                cells.append(Cell(case=case, variant=ea.variant(params, None, shown=params), seeds=seeds))
+    return cells

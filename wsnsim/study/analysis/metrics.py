@@ -1,0 +1,33 @@
+"""What the analysis knows of the columns of runs.csv. Any other column is averaged plainly, under its own name."""
+
+from wsnsim.report.text.wording import DEATH_LABELS
+from wsnsim.simulation.result import DEATH_ROUNDS
+
+LIFETIMES = ("lifetime_periods", "lifetime_hours")
+"""These are only lower limits in a run that was still on target at its horizon."""
+
+EVENTS = ("first_death_hours", *DEATH_ROUNDS)
+"""A run may end too early for these. The mean of only the runs that reached them would be too low."""
+
+_HEADINGS = {
+    "lifetime_periods": "Lifetime (periods)",
+    "lifetime_hours": "Lifetime (h)",
+    "lifetime_bound": "Upper bound (periods)",
+    "mean_active_sensors": "Active sensors (mean)",
+    "coverage_percent": "Coverage (%)",
+    "uncovered": "Uncovered (point-periods)",
+    "energy_mah": "Energy (mAh)",
+    "energy_j": "Energy (J)",
+    "first_death_hours": "First death (h)",
+    "plan_seconds": "Planning time (s)",
+    "control_packets": "Control packets",
+    "control_mah": "Charge for control (mAh)",
+    "packets_sent": "Packets sent",
+    "packets_delivered": "Packets delivered",
+    **{column: f"{label} (rounds)" for column, label in DEATH_LABELS.items()},
+}
+
+
+def heading(column: str) -> str:
+    """The name of a column in tables, sentences and figures."""
+    return _HEADINGS.get(column, column)
