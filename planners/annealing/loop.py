@@ -9,9 +9,8 @@ from wsnsim_planners.search.changes import commit, mark, undo, worse_by
 from wsnsim_planners.search.compiler import entry
 from wsnsim_planners.search.containers import between, uniform
 from wsnsim_planners.search.loading import store
-from wsnsim_planners.search.local_search import NOBODY
 from wsnsim_planners.search.problem import Ints
-from wsnsim_planners.search.state import Search
+from wsnsim_planners.search.state import NOBODY, Search
 
 
 class Cooling(NamedTuple):
@@ -23,29 +22,40 @@ class Cooling(NamedTuple):
 
 @entry
 def anneal(s: Search, moves: int, scale: float, cooling: Cooling, until_covered: bool, best: Ints) -> None:
-    """Leave the best plan seen in the parent matrix `best`.
+    """Make so many random moves, and leave the best plan seen in the parent matrix `best`.
 
-    `scale` is the typical cost of one sensor in one period, and the unit of the temperatures.
+    A move that makes the plan worse by Δ is kept with probability exp(−Δ / T), unless it overdraws a battery. The
+    temperature T falls geometrically from the first to the last. Its unit is `scale`, the typical cost of one sensor
+    in one period, times the length of the row that is changed. `until_covered` stops it once there is no shortfall.
     """
     store(s, best)
-    record, stored = mark(s), 0
+    best_mark = mark(s)
+    best_move = 0
     hole_moves = tuning.HOLE_MOVES_UNTIL_COVERED if until_covered else tuning.HOLE_MOVES
     for move in range(moves):
         if s.stop.raised or (until_covered and s.totals.shortfall == 0):
             break
         before = mark(s)
-        t, watcher = find_hole(s) if uniform(s) < hole_moves else (0, NOBODY)
+        t = 0
+        watcher = NOBODY
+        if uniform(s) < hole_moves:
+            t, watcher = find_hole(s)
         if watcher == NOBODY:
             t = between(s, 0, len(s.period))
             move_anywhere(s, t, scale)
         else:
             move_near_hole(s, t, watcher, scale)
-        temperature = scale * s.period[t].length * cooling.first * (cooling.last / cooling.first) ** (move / moves)
+
+        cooled = (cooling.last / cooling.first) ** (move / moves)
+        temperature = scale * s.period[t].length * cooling.first * cooled
         if s.totals.overdrawn or worse_by(s, before) > -temperature * math.log(1 - uniform(s)):
             undo(s, before)
         commit(s)
-        if worse_by(s, record) < -s.totals.tiny and (move - stored) * tuning.CELLS_COPIED_PER_MOVE >= best.size:
-            record, stored = mark(s), move
+
+        may_copy = (move - best_move) * tuning.CELLS_COPIED_PER_MOVE >= best.size
+        if may_copy and worse_by(s, best_mark) < -s.totals.tiny:
+            best_mark = mark(s)
+            best_move = move
             store(s, best)
-    if worse_by(s, record) < -s.totals.tiny:
+    if worse_by(s, best_mark) < -s.totals.tiny:
         store(s, best)

@@ -26,7 +26,7 @@ from wsnsim_planners.search.state import (
 
 
 class Rank(NamedTuple):
-    """Lower is better, under either objective."""
+    """What plans are compared by, in this order. Lower is better, under either objective."""
 
     minus_periods: int
     shortfall: int
@@ -35,12 +35,15 @@ class Rank(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ScoredPlan:
+    """A feasible plan with its figures, in the terms of Problem."""
+
     plan: CompactPlan
     uncovered: int
     extra_mah: float
     shortfall: int
     """Point-periods below the coverage target."""
     drawn_mah: Floats
+    """Per sensor, its part of `extra_mah`."""
 
     @property
     def rank(self) -> Rank:
@@ -48,39 +51,49 @@ class ScoredPlan:
 
 
 class Polisher:
+    """Scores, orders and anneals plans for one thread, and counts the work that this takes."""
+
     def __init__(self, problem: Problem, rng: np.random.Generator, runner: Runner) -> None:
-        self.problem, self.rng, self.runner, self.stop = problem, rng, runner, runner.stop
+        self.problem = problem
+        self.rng = rng
+        self.runner = runner
+        self.stop = runner.stop
         self.moves = 0
+        """Annealing moves so far."""
         self.work = 0
-        """Annealing moves so far, and all work in steps of the kernels. Neither depends on the machine."""
+        """All work so far, in steps of the kernels. Unlike time, it does not depend on the machine."""
         self._annealing_work = 0
 
     def moves_within(self, work: float) -> int:
-        """So many moves take about that much work, if they cost what they have so far."""
-        return max(FEWEST_MOVES, int(work * self.moves / max(self._annealing_work, 1)))
+        """Return how many moves take about so much work, if they cost what they have so far."""
+        moves = int(work * self.moves / max(self._annealing_work, 1))
+        return max(FEWEST_MOVES, moves)
 
-    def search(self, lengths: Ints) -> Search:
-        problem, task = self.problem, self.problem.task
+    def new_search(self, lengths: Ints) -> Search:
+        """Make a search for a plan with rows of these lengths."""
+        problem = self.problem
         s = new_search(problem, lengths, self.rng, self.stop)
-        set_budget(s, problem.budget_mah(int(lengths.sum())), task.awake)
-        if task.objective == "lifetime":
+        set_budget(s, problem.budget_mah(int(lengths.sum())), problem.task.awake)
+        if problem.task.objective == "lifetime":
             s.totals.allowance = problem.allowance
         return s
 
     def greedy(self, lengths: Ints) -> ScoredPlan:
-        return self.score(CompactPlan(greedy_plan(self.search(lengths), self.problem), lengths))
+        parents = greedy_plan(self.new_search(lengths), self.problem)
+        return self.score(CompactPlan(parents, lengths))
 
     def score(self, plan: CompactPlan) -> ScoredPlan:
-        """The plan's figures, once any overdrawn subtrees are cut."""
-        s = self.search(plan.lengths)
+        """Cut any overdrawn subtrees from a plan, and work out its figures."""
+        s = self.new_search(plan.lengths)
         load(s, plan.parents)
-        return ScoredPlan(
-            CompactPlan(parent_matrix(s), plan.lengths), *figures(s), int(s.totals.shortfall), drawn_mah(s)
-        )
+        repaired = CompactPlan(parent_matrix(s), plan.lengths)
+        uncovered, extra_mah = figures(s)
+        return ScoredPlan(repaired, uncovered, extra_mah, int(s.totals.shortfall), drawn_mah(s))
 
     def order(self, scored: ScoredPlan) -> ScoredPlan:
-        spare = self.problem.budget_mah(scored.plan.periods) - scored.drawn_mah
-        return self.score(ordered(self.problem, scored.plan.merged(), spare))
+        """Put a plan's trees in an order with few wake-ups."""
+        spare_mah = self.problem.budget_mah(scored.plan.periods) - scored.drawn_mah
+        return self.score(ordered(self.problem, scored.plan.merged(), spare_mah))
 
     def anneal(
         self,
@@ -92,23 +105,30 @@ class Polisher:
         point_value: float | None = None,
         until_covered: bool = False,
     ) -> ScoredPlan:
-        """Without a `point_value`, coverage comes before any charge."""
-        s = self.search(plan.lengths)
-        set_costs(s, self.problem, price, point_value or overriding_value(self.problem) * float(np.max(price)))
-        return self.score(CompactPlan(self.run(s, plan.parents, moves, cooling, until_covered), plan.lengths))
+        """Anneal a whole plan at these prices per mAh. Without a `point_value`, coverage comes before any charge."""
+        s = self.new_search(plan.lengths)
+        if not point_value:
+            point_value = overriding_value(self.problem) * float(np.max(price))
+        set_costs(s, self.problem, price, point_value)
+        parents = self.anneal_in(s, plan.parents, moves, cooling, until_covered=until_covered)
+        return self.score(CompactPlan(parents, plan.lengths))
 
-    def run(self, s: Search, parents: Ints, moves: int, cooling: Cooling, until_covered: bool) -> Ints:
+    def anneal_in(self, s: Search, parents: Ints, moves: int, cooling: Cooling, *, until_covered: bool = False) -> Ints:
+        """Anneal a parent matrix in a search whose costs and budget are set already, and return the best one seen."""
         s.sensor["to_sink"] = self.problem.least_cost_to_sink(s.sensor["price"])
         load(s, parents)
         best = parent_matrix(s)
         anneal(s, moves, _cost_scale(s, self.problem), cooling, until_covered, best)
+        work = int(s.totals.work) + WORK_PER_MOVE * moves
+        s.totals.work = 0
         self.moves += moves
-        self._annealing_work += (work := int(s.totals.work) + WORK_PER_MOVE * moves)
-        self.work, s.totals.work = self.work + work + WORK_PER_CALL, 0
+        self._annealing_work += work
+        self.work += work + WORK_PER_CALL
         return best
 
 
 def _cost_scale(s: Search, problem: Problem) -> float:
-    """The typical cost of a sensor in a period, at the mean price of the charge now drawn."""
-    drawn = np.abs(drawn_mah(s)) + 1e-9 * problem.typical_mah
-    return problem.typical_mah * float(s.sensor["price"] @ drawn / drawn.sum())
+    """Return the typical cost of a sensor in a period, at the mean price of the charge now drawn."""
+    weights = np.abs(drawn_mah(s)) + 1e-9 * problem.typical_mah  # Above zero even for an empty plan.
+    mean_price = float(s.sensor["price"] @ weights / weights.sum())
+    return problem.typical_mah * mean_price

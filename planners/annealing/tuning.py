@@ -6,28 +6,33 @@ HOLE_MOVES = 0.2
 HOLE_MOVES_UNTIL_COVERED = 0.7
 """The same when closing the holes is the only aim."""
 SPELL_MOVES = 0.15
-"""The share of other moves that take a sensor's whole spell awake, since replacing part of it costs a wake-up."""
+"""The share of the other moves that take a sensor's whole spell awake. Replacing part of a spell costs a wake-up."""
 SPELL_OR_PAIR_MOVES = 0.5
-"""Those, and the moves on two periods, which let one period pass charge to the other."""
+"""The same share together with that of the moves on two periods, which let one period pass charge to the other."""
 LONGEST_SPELL = 8
-"""Further periods in one move. Each one more makes it less likely that all come out well."""
+"""The most periods that a spell adds to a move. Each one makes it less likely that all come out well."""
 HOLE_SCAN = 4000
 """Point groups to look through for a hole, so that a move takes no longer on a large network."""
 SCAN_JUMPS = 0.2
 LONGEST_JUMP = 50
-"""So often the scan skips up to so many groups, or one hole that cannot be closed would get every move."""
+"""How often the scan skips groups, and how many. Otherwise one hole that cannot be closed would get every move."""
 
 # Ruin.
 MOST_VICTIMS = 4
 VICTIM_SKEW = 1.5
-"""Fewer than so many further sensors are switched off, and mostly few: small moves are accepted more often."""
+"""A ruin switches off ⌊MOST_VICTIMS × u^VICTIM_SKEW⌋ sensors beside its centre, for a random u in [0, 1).
+
+That is mostly few, because small moves are accepted more often.
+"""
+MOST_VICTIMS_IN_SPELL = 1
+"""At most so many in each period of a spell, since such a move is large already."""
 MOST_VICTIMS_ASIDE = 3
-"""The same limit where a ruin only frees charge for another place or period."""
+"""Fewer than so many where a ruin only frees charge for another place or period."""
 NEIGHBOUR_DRAWS = 24
 """Tries at finding an active sensor nearby. Most sensors sleep, so one try would seldom do."""
 ORPHAN_VICTIMS = 0.3
 NEARBY_OR_ORPHAN_VICTIMS = 0.9
-"""A victim is a sensor that has just lost its route, or a near one, or else any that shares the sink."""
+"""The share of victims drawn from the sensors adrift, and from those or the near ones. The rest share only a sink."""
 RUIN_AT_HOLE = 0.3
 """How often the sensors beside a hole are switched off too, so that others can cover both their points and it."""
 RUIN_OTHER_PERIOD = 0.7
@@ -40,7 +45,10 @@ BAN_DONOR = 0.5
 # Recreate.
 LEAST_REWARD = 0.3
 REWARD_RANGE = 3
-"""Covering the most points earns a random number of sensor-periods, so both cheap and wide chains are tried."""
+"""The sensor that covers the most points earns a random reward in this range, in typical sensor-periods.
+
+A low reward favours cheap chains, and a high one those that cover much. So both kinds are tried.
+"""
 DROP_REDUNDANT_FIRST = 0.3
 REATTACH_FIRST = 0.7
 """How often sensors without a route are dropped, or reattached, before holes are covered. It varies the trees."""
@@ -51,7 +59,7 @@ MOST_FAILURES = 2
 
 # Keeping and ordering plans.
 CELLS_COPIED_PER_MOVE = 2000
-"""Copying a large plan at every new best would cost more than the moves, so it waits a move for so many cells."""
+"""Copying a large plan at every new best would cost more than the moves. So copies are limited to this rate."""
 MOST_PERMUTED = 7
 """Rows up to which every order is tried: there are then at most 5,040."""
 MOST_ORDERED = 600

@@ -1,4 +1,8 @@
-"""The default planner: column generation over routing trees, a dive, ordering and annealing."""
+"""The default planner: column generation over routing trees, a dive, ordering and annealing.
+
+`master.py` writes out the linear program, and `pool.py` generates its columns. `energy.py` and `lifetime.py` each
+have one round of the search under their objective, and `rounds.py` repeats it.
+"""
 
 import math
 from dataclasses import replace
@@ -9,10 +13,10 @@ from pydantic import Field
 
 import wsnsim
 from wsnsim_planners.colgen import tuning
-from wsnsim_planners.colgen.bounds import energy_bounds, is_cheap_to_bound, lifetime_bound
+from wsnsim_planners.colgen.bounds import NO_ENERGY_BOUNDS, energy_bounds, is_cheap_to_bound, lifetime_bound
 from wsnsim_planners.colgen.rounds import Rounds
-from wsnsim_planners.search.finishing import to_plan
-from wsnsim_planners.search.problem import Floats, Problem
+from wsnsim_planners.search.compact_plan import finish
+from wsnsim_planners.search.problem import Problem
 from wsnsim_planners.search.runner import Runner
 
 
@@ -30,46 +34,41 @@ def colgen(
     rounds = Rounds(problem, Runner(task.monitor))
     if math.isfinite(task.monitor.seconds_left):
         patience *= tuning.PATIENCE_UNDER_TIME_LIMIT
-    bounds = bounds and is_cheap_to_bound(problem)
-    return (_longest if task.objective == "lifetime" else _cheapest)(rounds, patience, bounds)
+    with_bounds = bounds and is_cheap_to_bound(problem)
+    if task.objective == "lifetime":
+        return _longest(rounds, patience, with_bounds)
+    return _cheapest(rounds, patience, with_bounds)
 
 
-def _cheapest(rounds: Rounds, patience: int, bounds: bool) -> wsnsim.Proposal:
+def _cheapest(rounds: Rounds, patience: int, with_bounds: bool) -> wsnsim.Proposal:
+    """Search a fixed horizon until the plan meets its bounds or the patience runs out."""
     problem = rounds.problem
     if rounds.worth_another(patience):
         rounds.advance()
-    uncovered, extra_mah, first_uncovered = 0, -math.inf, rounds.best.uncovered
-
-    def bound() -> None:
+    bounds = NO_ENERGY_BOUNDS
+    if with_bounds:
         # A bound for this coverage also holds for any better coverage that is found later.
-        nonlocal uncovered, extra_mah
-        uncovered, extra_mah = energy_bounds(problem, first_uncovered)
-        problem.report_bound(extra_mah)
-
-    if bounds and rounds.worth_another(patience):
-        rounds.advance(bound)
-    elif bounds:
-        bound()
-    while (rounds.best.uncovered, rounds.best.extra_mah - 1e-6) > (uncovered, extra_mah):
-        if not rounds.worth_another(patience):
-            break
+        find_bounds = partial(energy_bounds, problem, rounds.best.uncovered)
+        bounds = rounds.advance_beside(find_bounds) if rounds.worth_another(patience) else find_bounds()
+    while not bounds.are_met_by(rounds.best) and rounds.worth_another(patience):
         rounds.advance()
-    uncovered, energy_mah = problem.in_full(uncovered, min(extra_mah, rounds.best.extra_mah))
-    parents = to_plan(problem, rounds.best.plan.parents, rounds.best.plan.lengths)
+    least_mah = min(bounds.extra_mah, rounds.best.extra_mah)
+    uncovered, energy_mah = problem.in_full(bounds.uncovered, least_mah)
+    parents = finish(problem, rounds.best.plan)
     return wsnsim.Proposal(parents, uncovered, energy_mah if math.isfinite(energy_mah) else None)
 
 
-def _longest(rounds: Rounds, patience: int, bounds: bool) -> wsnsim.Proposal:
-    problem, proof, turn = rounds.problem, wsnsim.Proposal([]), 0
-
-    def bound(prices: Floats | None) -> None:
-        nonlocal proof
-        if bounds and prices is not None:
-            proof = lifetime_bound(problem, prices)
-
+def _longest(rounds: Rounds, patience: int, with_bound: bool) -> wsnsim.Proposal:
+    """Search for the longest plan until it meets its bound or the patience runs out."""
+    problem = rounds.problem
+    proof = wsnsim.Proposal([])
+    bound_is_due = with_bound
     while rounds.best.plan.periods != proof.lifetime_bound and rounds.worth_another(patience):
-        rounds.advance(partial(bound, rounds.prices if turn == tuning.TURN_TO_BOUND else None))
-        turn += 1
-    if turn <= tuning.TURN_TO_BOUND and rounds.best.plan.periods < problem.task.periods:
-        bound(rounds.prices)
-    return replace(proof, plan=to_plan(problem, rounds.best.plan.parents, rounds.best.plan.lengths))
+        if bound_is_due and rounds.turn == tuning.TURN_TO_BOUND:
+            proof = rounds.advance_beside(partial(lifetime_bound, problem, rounds.prices))
+            bound_is_due = False
+        else:
+            rounds.advance()
+    if bound_is_due and rounds.best.plan.periods < problem.task.periods:
+        proof = lifetime_bound(problem, rounds.prices)
+    return replace(proof, plan=finish(problem, rounds.best.plan))

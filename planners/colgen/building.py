@@ -1,4 +1,7 @@
-"""Builds a long plan from its first period on. Each tree is annealed at prices on the batteries, with its wake-ups."""
+"""Builds a long plan from its first period on. Each tree is annealed at prices on the batteries, with its wake-ups.
+
+There are two ways to get the prices: `Roller` learns them from pass to pass, and `dive` takes them from the master.
+"""
 
 import numpy as np
 
@@ -6,7 +9,7 @@ from wsnsim_planners.annealing.polishing import Polisher
 from wsnsim_planners.annealing.tuning import WORK_PER_CALL
 from wsnsim_planners.colgen import tuning
 from wsnsim_planners.colgen.pool import TreePool
-from wsnsim_planners.colgen.spanning import cheapest_tree, needs_every_sensor
+from wsnsim_planners.colgen.spanning import cheapest_tree
 from wsnsim_planners.search.compact_plan import CompactPlan
 from wsnsim_planners.search.greedy_start import greedy_plan
 from wsnsim_planners.search.loading import load
@@ -15,149 +18,226 @@ from wsnsim_planners.search.state import ASLEEP, drawn_mah, overriding_value, ro
 
 
 class Draft:
-    """A plan that meets the target so far, and what it has left in the batteries."""
+    """A plan that meets the target so far, and what it has left in the batteries.
 
-    def __init__(self, polisher: Polisher) -> None:
-        self.polisher, self.problem = polisher, polisher.problem
-        self.plan, self.awake = CompactPlan.empty(self.problem.root), self.problem.task.awake
-        self.drawn_mah = np.zeros(self.problem.root)
+    `spanning` says that every tree needs every sensor, so that the cheapest one can be found exactly.
+    """
+
+    def __init__(self, polisher: Polisher, spanning: bool) -> None:
+        self.polisher = polisher
+        self.problem = polisher.problem
+        self.plan = CompactPlan.empty(self.problem.sensor_count)
+        self.awake = self.problem.task.awake
+        self.drawn_mah = np.zeros(self.problem.sensor_count)
         self.expected = self.problem.task.periods
-        """Every sensor keeps enough to sleep through so many periods."""
-        self.spans = needs_every_sensor(self.problem)
-        self._s = polisher.search(np.ones(1, dtype=np.int64))
+        """The lifetime that it hopes for. Every sensor keeps enough to sleep through so many periods."""
+        self._spanning = spanning
+        self._s = polisher.new_search(np.ones(1, dtype=np.int64))
 
     @property
     def left(self) -> int:
         """Periods that may still be added: up to the horizon, and while every sensor can sleep through them."""
-        problem, most = self.problem, self.problem.task.periods
-        if len(self.plan.lengths) >= rows_that_fit(problem):
+        problem = self.problem
+        if self.plan.rows >= rows_that_fit(problem):
             return 0
+        most = problem.task.periods
         if problem.sleep_mah:
-            spare = (problem.task.battery_mah - self.drawn_mah)[problem.task.network.present]
-            most = min(most, int((spare.min() + SLACK) / problem.sleep_mah))
+            for_sleep_mah = problem.task.battery_mah - self.drawn_mah
+            least_mah = for_sleep_mah[problem.task.network.present].min()
+            most = min(most, int((least_mah + SLACK) / problem.sleep_mah))
         return most - self.plan.periods
 
     @property
     def used(self) -> Floats:
-        """Per sensor, the share of what it can spend."""
-        return np.clip(self.drawn_mah / np.maximum(self.problem.budget_mah(self.expected), SLACK), 0, 1)
+        """Per sensor, the share of its budget that it has spent."""
+        budget = np.maximum(self.problem.budget_mah(self.expected), SLACK)
+        return np.clip(self.drawn_mah / budget, 0, 1)
+
+    @property
+    def last_tree(self) -> Ints | None:
+        return self.plan.parents[-1] if self.plan.rows else None
+
+    def residual_mah(self, periods: int) -> Floats:
+        """Return what each sensor can still spend, if it must be able to sleep through so many periods in all."""
+        return self.problem.budget_mah(periods) - self.drawn_mah
 
     def add(self, price: Floats, start: Ints | None, length: int, *, keep: bool = False) -> bool:
-        """Add a tree for so many periods, if one meets the target.
+        """Add a tree for so many periods if one meets the target, and return whether one did.
 
         It is annealed from `start`, unless told to `keep` that. With no start, it is a greedy one.
         """
-        problem, s = self.problem, self._s
+        problem = self.problem
+        s = self._s
         s.period["length"] = length
-        budget = problem.budget_mah(max(self.expected, self.plan.periods + length)) - self.drawn_mah
+        budget = self.residual_mah(max(self.expected, self.plan.periods + length))
         set_budget(s, np.maximum(budget, 0), self.awake)
         set_costs(s, problem, price, overriding_value(problem) * price.max())
-        if self.spans and not keep:
-            start, keep = cheapest_tree(self.polisher, price, budget / length), True
+        if self._spanning and not keep:
+            start = cheapest_tree(self.polisher, price, budget / length)
+            keep = True
         if start is None:
             parents = greedy_plan(s, problem)
             self.polisher.work += WORK_PER_CALL
         elif keep:
-            load(s, parents := start[np.newaxis])
+            parents = start[np.newaxis]
+            load(s, parents)
         else:
             parents = self._anneal(start[np.newaxis])
         if s.totals.shortfall:
             return False
-        self.plan, self.awake = self.plan.followed_by(parents[0], length), parents[0] != ASLEEP
+        tree = parents[0]
+        self.plan = self.plan.followed_by(tree, length)
+        self.awake = tree != ASLEEP
         self.drawn_mah = self.drawn_mah + drawn_mah(s)
         return True
 
     def _anneal(self, parents: Ints) -> Ints:
         active = max(tuning.FEWEST_PRICED_SENSORS, int(np.count_nonzero(parents != ASLEEP)))
-        each = tuning.BUILDING_MOVES_PER_SENSOR * max(1, active / tuning.SMALL_TREE)
-        moves = int(min(each * active, tuning.MOST_BUILDING_MOVES))
-        for effort in (1, 3):  # The second try is for the few trees that are hard to mend.
-            parents = self.polisher.run(self._s, parents, effort * moves, tuning.BUILDING_COOLING, False)
+        moves_per_sensor = tuning.BUILDING_MOVES_PER_SENSOR * max(1, active / tuning.SMALL_TREE)
+        moves = int(min(moves_per_sensor * active, tuning.MOST_BUILDING_MOVES))
+        for effort in tuning.BUILDING_EFFORTS:
+            parents = self.polisher.anneal_in(self._s, parents, effort * moves, tuning.BUILDING_COOLING)
             load(self._s, parents)
             if not self._s.totals.shortfall:
                 break
         return parents
 
     def expect_less(self) -> bool:
-        """Free some of the charge that is set aside for sleeping. False if there is none."""
-        to_come = self.expected - self.plan.periods - 1
-        self.expected = self.plan.periods + 1 + int(to_come * tuning.RESERVE_KEPT)
+        """Free some of the charge that is set aside for sleeping. Return False if there is none."""
+        with_next = self.plan.periods + 1
+        to_come = self.expected - with_next
+        self.expected = with_next + int(to_come * tuning.RESERVE_KEPT)
         return to_come > 0 and self.problem.sleep_mah > 0
 
 
 class Roller:
-    """Needs no master, so it suits any size. From pass to pass it learns which batteries are scarce."""
+    """Builds plans with no master, so it suits any size. From pass to pass it learns which batteries are scarce.
 
-    def __init__(self, polisher: Polisher) -> None:
-        self.polisher, self.problem = polisher, polisher.problem
+    Within a pass, a sensor's charge costs its learnt price × exp(scarcity × the share that it has used).
+    """
+
+    def __init__(self, polisher: Polisher, spanning: bool) -> None:
+        self.polisher = polisher
+        self.problem = polisher.problem
         self.price = 1 / np.maximum(self.problem.task.battery_mah, self.problem.typical_mah)
+        self._spanning = spanning
         self._passes = 0
+        """The passes that it has learnt from."""
         self._first_tree: Ints | None = None
         """That of the last pass, which the next one starts from."""
 
     def build(self, *, greedily: bool = False) -> CompactPlan:
-        draft, stop, used = Draft(self.polisher), self.polisher.stop, []
-        settled = 1 + self._passes / tuning.PASSES_TO_HALVE_LEARNING
-        scarcity = tuning.GREEDY_SCARCITY if greedily else tuning.ROLLING_SCARCITY / settled**2
-        length = usual = max(1, draft.left // min(tuning.ROLLING_TREES, rows_that_fit(self.problem)))
-        while draft.left > 0 and not (stop.overdue if greedily and not self._passes else stop.raised):
-            price, length = self.price * np.exp(scarcity * draft.used), min(length, draft.left)
-            start = None if greedily else draft.plan.parents[-1] if draft.plan.periods else self._first_tree
+        """Make one pass. Each tree is annealed from the one before, or else built `greedily`."""
+        draft = Draft(self.polisher, self._spanning)
+        scarcity = tuning.GREEDY_SCARCITY if greedily else tuning.ROLLING_SCARCITY / self._damping**2
+        trees = min(tuning.ROLLING_TREES, rows_that_fit(self.problem))
+        usual_length = max(1, draft.left // trees)
+        length = usual_length
+        used_by_row = []
+        while draft.left > 0 and not self._must_stop(greedily):
+            price = self.price * np.exp(scarcity * draft.used)
+            length = min(length, draft.left)
+            start = None if greedily else self._start_of_next(draft)
             if draft.add(price / price.mean(), start, length):
-                used.append(draft.used * length)
+                used_by_row.append(draft.used * length)
             elif length > 1:
                 length //= 2
             elif draft.expect_less():
-                length = max(1, min(usual, (draft.expected - draft.plan.periods) // 4))
+                to_come = draft.expected - draft.plan.periods
+                length = max(1, min(usual_length, to_come // tuning.FEWEST_TREES_TO_COME))
             else:
                 break
-        self._first_tree = draft.plan.parents[0] if used else None
-        if used and (not greedily or self.problem.root > tuning.MOST_SENSORS_TO_DIVE):
-            mean_used = np.sum(used, axis=0) / draft.plan.periods
-            rate = tuning.LEARNING_RATE / settled
-            self.price, self._passes = self.price * np.exp(rate * (mean_used - mean_used.mean())), self._passes + 1
+        if not draft.plan.rows:
+            self._first_tree = None
+            return draft.plan
+        self._first_tree = draft.plan.parents[0]
+        if not greedily or self.problem.sensor_count > tuning.MOST_SENSORS_TO_DIVE:
+            self._learn(np.sum(used_by_row, axis=0) / draft.plan.periods)
         return draft.plan
+
+    @property
+    def _damping(self) -> float:
+        """It grows from 1 with each pass, so that the prices settle."""
+        return 1 + self._passes / tuning.PASSES_TO_HALVE_LEARNING
+
+    def _must_stop(self, greedily: bool) -> bool:
+        stop = self.polisher.stop
+        is_first_plan = greedily and self._passes == 0
+        return stop.overdue if is_first_plan else stop.raised
+
+    def _start_of_next(self, draft: Draft) -> Ints | None:
+        return draft.last_tree if draft.plan.rows else self._first_tree
+
+    def _learn(self, mean_used: Floats) -> None:
+        """Raise the prices of the sensors whose used share, averaged over the plan's periods, was above the mean."""
+        rate = tuning.LEARNING_RATE / self._damping
+        self.price = self.price * np.exp(rate * (mean_used - mean_used.mean()))
+        self._passes += 1
 
 
 def dive(pool: TreePool, generating_until: float, until_work: float) -> CompactPlan:
-    """Fix one of the master's trees at a time, and solve it again for the charge that is left."""
-    problem, polisher, draft = pool.problem, pool.polisher, Draft(pool.polisher)
-    battery, draft.expected = np.maximum(problem.task.battery_mah, problem.typical_mah), 0
+    """Fix one of the master's trees at a time, and solve it again for the charge that is left.
+
+    The first column generation may go on until the polisher's work reaches `generating_until`. The later ones share
+    what is then left up to `until_work`, in proportion to the periods that they plan.
+    """
+    problem = pool.problem
+    draft = Draft(pool.polisher, pool.spanning)
+    draft.expected = 0  # The master will say.
+    battery = np.maximum(problem.task.battery_mah, problem.typical_mah)
     while draft.left > 0 and not pool.stop.raised:
         done = draft.plan.periods
-        residual = np.maximum(problem.budget_mah(done) - draft.drawn_mah, 0)
-        budget = residual - problem.wake_mah * ~draft.awake
-        # A sensor with nothing to spare for a wake-up is retired, and keeps that charge to sleep on.
-        retired = (budget < problem.sleep_mah * max(1, draft.expected - done)) & ~draft.awake
-        budget = np.where(retired, 0, budget)
-        pool.master.restrict(np.where(retired, residual, budget), budget, draft.left)
+        residual = np.maximum(draft.residual_mah(done), 0)
+        budget = _restrict_master(pool, draft, residual)
         if done:
             on_schedule = generating_until + (until_work - generating_until) * done / max(draft.expected, 1)
             mix = pool.generate(budget, tuning.LATER_SOLVES, first=False, until_work=on_schedule)
         else:
             mix = pool.generate(budget, tuning.MOST_TREES, first=True, until_work=generating_until)
-            generating_until = polisher.work
-        draft.expected = done + int(mix.periods[1:].sum())
-        if draft.spans and done and draft.expected - done <= tuning.LEVELLING_PERIODS:
+            generating_until = pool.polisher.work
+        to_come = int(mix.periods[1:].sum())  # Tree 0 is the empty one.
+        draft.expected = done + to_come
+        if pool.spanning and done and to_come <= tuning.LEVELLING_PERIODS:
             return _level(draft)
+
         tree, length = pool.choose(mix, draft.awake, draft.left)
         start: Ints | None = tree.parents
         if np.all(tree.parents == ASLEEP):  # No known tree fits any more.
-            start, length = draft.plan.parents[-1] if done else None, 1
-        floor = tuning.DIVING_PRICE_FLOOR * (mix.price.mean() or 1.0) / np.maximum(residual / battery, 0.05)
+            start = draft.last_tree
+            length = 1
+        share_left = np.maximum(residual / battery, tuning.LEAST_SHARE_LEFT)
+        mean_price = mix.price.mean() or 1.0
+        price = mix.price + tuning.DIVING_PRICE_FLOOR * mean_price / share_left
         # A tree that is held for long is left as the master chose it: its wake-ups count for little.
-        while not draft.add(mix.price + floor, start, length, keep=length > 1):
+        while not draft.add(price, start, length, keep=length > 1):
             if length == 1:
                 return draft.plan
             length //= 2
-        pool.learn(CompactPlan(draft.plan.parents[-1:], np.ones(1, dtype=np.int64)))
+        pool.learn(CompactPlan.of_periods(draft.plan.parents[-1:]))
     return draft.plan
 
 
+def _restrict_master(pool: TreePool, draft: Draft, residual_mah: Floats) -> Floats:
+    """Limit the master to the charge and the periods that a draft has left. Return each sensor's budget for trees."""
+    problem = pool.problem
+    budget = residual_mah - problem.activation_mah(draft.awake)
+    to_come = max(1, draft.expected - draft.plan.periods)
+    # A sleeper with nothing to spare for a wake-up is retired, and keeps that charge to sleep on.
+    retired = ~draft.awake & (budget < problem.sleep_mah * to_come)
+    budget = np.where(retired, 0, budget)
+    limit = np.where(retired, residual_mah, budget)
+    pool.master.restrict(limit, budget, draft.left)
+    return budget
+
+
 def _level(draft: Draft) -> CompactPlan:
-    """Where the first empty battery ends the plan, the last periods each spare the emptiest ones."""
+    """Finish a plan one period at a time, at prices that spare the emptiest batteries.
+
+    This is for plans that need every sensor, which end with the first empty battery.
+    """
     while draft.left > 0 and not draft.polisher.stop.overdue:
-        residual = np.maximum(draft.problem.budget_mah(draft.plan.periods) - draft.drawn_mah, draft.problem.typical_mah)
-        if not draft.add((residual.mean() / residual) ** tuning.LEVELLING_POWER, draft.plan.parents[-1], 1):
+        residual = np.maximum(draft.residual_mah(draft.plan.periods), draft.problem.typical_mah)
+        price = (residual.mean() / residual) ** tuning.LEVELLING_POWER
+        if not draft.add(price, draft.last_tree, 1):
             break
     return draft.plan

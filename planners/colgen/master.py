@@ -1,4 +1,31 @@
-"""The master problem: for how many periods to use each known tree, within the batteries."""
+"""The master problem: for how many periods to use each known tree, within the batteries.
+
+It is a linear program. Tree k is used for x[k] ≥ 0 periods, which may be a fraction. In one period it draws d[i, k]
+from sensor i, over and above sleeping. Sensor i may spend B[i], and T periods are left to plan.
+
+For a fixed horizon:
+
+    minimise     Σ_k c[k] x[k]
+    subject to   Σ_k d[i, k] x[k] ≤ B[i]    for each sensor i
+                 Σ_k x[k] = T
+
+    where        c[k] = point_value × (points that tree k leaves uncovered)
+                        + Σ_i d[i, k]
+                        + (the charge to wake its sensors once) / (the whole horizon)
+
+For the longest lifetime, only trees that meet the target are added, and each period also costs the sleep charge s:
+
+    maximise     Σ_k x[k]                        over the trees with an active sensor
+    subject to   Σ_k (d[i, k] + s) x[k] ≤ B[i]   for each sensor i
+                 Σ_k x[k] ≤ T
+
+That is solved as a minimum, with c[k] = −typical_mah. Under both objectives tree 0 has every sensor asleep, so that
+there is always a solution. The program does not know the order of the trees, so it cannot count the wake-ups. Its
+callers take one wake-up off B[i] for each sensor that is asleep.
+
+The duals give a price p[i] ≥ 0 for each sensor's charge, and a price q for a period. A new tree can improve the
+solution if its reduced cost, c[k] + Σ_i p[i] × (its coefficient for sensor i) − q, is below zero.
+"""
 
 from dataclasses import dataclass
 from typing import Any
@@ -12,82 +39,103 @@ from wsnsim_planners.search.state import ASLEEP
 
 @dataclass(frozen=True, eq=False)
 class Tree:
+    """One column of the master."""
+
     parents: Ints
     drawn_mah: Floats
-    """Per sensor in one period, over and above sleeping; wake-ups left out."""
+    """What each sensor draws in one period, over and above sleeping. Wake-ups are left out."""
     uncovered: int
 
 
 @dataclass(frozen=True, eq=False)
 class Mix:
+    """A solution of the master."""
+
     periods: Floats
-    """Per tree."""
+    """Per tree, x."""
     price: Floats
-    """Per sensor, what one more mAh would be worth."""
+    """Per sensor, p: what one more mAh would be worth."""
     period_price: float
+    """q."""
     steps: int
-    """Of the simplex method."""
+    """The steps that the simplex method took."""
 
 
 class Master:
-    """Under the energy objective it minimises charge plus `point_value` per uncovered point; else it maximises periods.
+    """The program in HiGHS, which keeps its basis from one solve to the next.
 
-    Rows are in units of a typical sensor-period, which keeps the solver's tolerances meaningful.
+    There, charges are in units of a typical sensor-period, which keeps the solver's tolerances meaningful.
     """
 
     def __init__(self, problem: Problem, point_value: float) -> None:
-        self.problem, self.point_value = problem, point_value
+        self.problem = problem
+        self.point_value = point_value
         self.seeks_lifetime = problem.task.objective == "lifetime"
         self.trees: list[Tree] = []
         self._known: set[bytes] = set()
         self._highs: Any = highspy.Highs()
         self._highs.silent()
         self._highs.setOptionValue("presolve", "off")
-        nothing = np.empty(0, dtype=np.int32)
-        for _ in range(problem.root + 1):
-            self._highs.addRow(-np.inf, np.inf, 0, nothing, np.empty(0))
-        empty = np.full(problem.root, ASLEEP, dtype=np.int32)
-        self.add(Tree(empty, np.zeros(problem.root), int(problem.group_size.sum())))
+        sensors = problem.sensor_count
+        no_columns = np.empty(0, dtype=np.int32)
+        for _ in range(sensors + 1):  # One row for each battery, and the last for the periods.
+            self._highs.addRow(-np.inf, np.inf, 0, no_columns, np.empty(0))
+        all_asleep = np.full(sensors, ASLEEP, dtype=np.int32)
+        self.empty_tree = Tree(all_asleep, np.zeros(sensors), int(problem.group_size.sum()))
+        self.add(self.empty_tree)
 
     def cost(self, tree: Tree) -> float:
+        """Return c for a tree."""
+        active = np.count_nonzero(tree.parents != ASLEEP)
         if self.seeks_lifetime:
-            return -self.problem.typical_mah if np.any(tree.parents != ASLEEP) else 0.0
-        waking = self.problem.wake_mah * np.count_nonzero(tree.parents != ASLEEP) / self.problem.task.periods
-        return float(self.point_value * tree.uncovered + tree.drawn_mah.sum() + waking)
+            return -self.problem.typical_mah if active else 0.0
+        waking_mah = self.problem.wake_mah * active / self.problem.task.periods
+        return float(self.point_value * tree.uncovered + tree.drawn_mah.sum() + waking_mah)
 
     def reduced_cost(self, tree: Tree, mix: Mix) -> float:
-        return self.cost(tree) + float(mix.price @ self._use(tree)) - mix.period_price
+        return self.cost(tree) + float(mix.price @ self._use_mah(tree)) - mix.period_price
 
     def add(self, tree: Tree) -> bool:
-        if (key := tree.parents.tobytes()) in self._known:
+        """Add a tree as a column if it is new, and return whether it was."""
+        key = tree.parents.tobytes()
+        if key in self._known:
             return False
         self._known.add(key)
         self.trees.append(tree)
         unit = self.problem.typical_mah
-        column = np.append(self._use(tree) / unit, 1.0)
+        column = np.append(self._use_mah(tree) / unit, 1.0)
         rows = np.flatnonzero(column).astype(np.int32)
         self._highs.addCol(self.cost(tree) / unit, 0, np.inf, len(rows), rows, column[rows])
         return True
 
     def restrict(self, limit_mah: Floats, budget_mah: Floats, periods: int) -> None:
-        """Set what is left to plan, and rule out the trees that do not fit `budget_mah` even once."""
-        count = self.problem.root
-        lower = np.append(np.full(count, -np.inf), 0 if self.seeks_lifetime else periods)
+        """Set B to `limit_mah` and T to `periods`, and rule out the trees that do not fit `budget_mah` even once."""
+        fewest_periods = 0 if self.seeks_lifetime else periods
+        lower = np.append(np.full(self.problem.sensor_count, -np.inf), fewest_periods)
         upper = np.append(limit_mah / self.problem.typical_mah, periods)
-        self._highs.changeRowsBounds(count + 1, np.arange(count + 1, dtype=np.int32), lower, upper)
-        fits = np.all(np.array([tree.drawn_mah for tree in self.trees]) <= budget_mah + SLACK, axis=1)
+        rows = np.arange(len(upper), dtype=np.int32)
+        self._highs.changeRowsBounds(len(rows), rows, lower, upper)
+
+        drawn_mah = np.array([tree.drawn_mah for tree in self.trees])
+        fits = np.all(drawn_mah <= budget_mah + SLACK, axis=1)
         columns = np.arange(len(fits), dtype=np.int32)
-        self._highs.changeColsBounds(len(fits), columns, np.zeros(len(fits)), np.where(fits, np.inf, 0))
+        self._highs.changeColsBounds(len(columns), columns, np.zeros(len(columns)), np.where(fits, np.inf, 0))
 
     def solve(self) -> Mix:
+        """Return the best mix of the known trees. It is all zeros if HiGHS finds no optimum."""
         self._highs.run()
-        solution, steps = self._highs.getSolution(), self._highs.getInfo().simplex_iteration_count
+        steps = self._highs.getInfo().simplex_iteration_count
         if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            return Mix(np.zeros(len(self.trees)), np.zeros(self.problem.root), 0.0, steps)
+            return Mix(np.zeros(len(self.trees)), np.zeros(self.problem.sensor_count), 0.0, steps)
+        solution = self._highs.getSolution()
         duals = np.array(solution.row_dual)
+        price = np.maximum(-duals[:-1], 0)
         period_price = duals[-1] * self.problem.typical_mah
-        return Mix(np.array(solution.col_value), np.maximum(-duals[:-1], 0), period_price, steps)
+        return Mix(np.array(solution.col_value), price, period_price, steps)
 
-    def _use(self, tree: Tree) -> Floats:
-        # With an open horizon, each further period is one more for every sensor to sleep through.
-        return tree.drawn_mah + self.problem.sleep_mah * self.seeks_lifetime * self.problem.task.network.present
+    def _use_mah(self, tree: Tree) -> Floats:
+        """Return a tree's coefficients in the rows of the batteries."""
+        if not self.seeks_lifetime:  # The sleep of a fixed horizon is taken off the batteries in advance.
+            return tree.drawn_mah
+        sleep_mah = np.where(self.problem.task.network.present, self.problem.sleep_mah, 0.0)
+        return tree.drawn_mah + sleep_mah

@@ -7,7 +7,8 @@ import numpy as np
 from wsnsim_planners.annealing.polishing import Polisher
 from wsnsim_planners.colgen import tuning
 from wsnsim_planners.colgen.master import Master, Mix, Tree
-from wsnsim_planners.colgen.spanning import cheapest_tree, needs_every_sensor
+from wsnsim_planners.colgen.spanning import cheapest_tree
+from wsnsim_planners.linear.relaxation import TOLERANCE
 from wsnsim_planners.search.compact_plan import CompactPlan
 from wsnsim_planners.search.loading import load
 from wsnsim_planners.search.problem import Bools, Floats, Ints
@@ -15,68 +16,106 @@ from wsnsim_planners.search.state import ASLEEP, drawn_mah, overriding_value, pa
 
 
 class TreePool:
-    def __init__(self, polisher: Polisher) -> None:
+    """The master with its trees, and a search of one period in which to price and measure them.
+
+    `spanning` says that every tree needs every sensor, so that the cheapest one can be found exactly.
+    """
+
+    def __init__(self, polisher: Polisher, spanning: bool) -> None:
         self.polisher = polisher
-        self.problem, self.rng, self.stop = polisher.problem, polisher.rng, polisher.stop
+        self.problem = polisher.problem
+        self.rng = polisher.rng
+        self.stop = polisher.stop
+        self.spanning = spanning
         self.master = Master(self.problem, tuning.POINT_VALUE * self.problem.typical_mah)
         self.prices: list[Floats] = []
-        """What each sensor's charge was worth, in each solve of the last generation for full batteries."""
-        self._spans = needs_every_sensor(self.problem)
-        self._s = polisher.search(np.ones(1, dtype=np.int64))
+        """The master's prices in each solve of the latest column generation that began with full batteries."""
+        self._s = polisher.new_search(np.ones(1, dtype=np.int64))
 
     def learn(self, plan: CompactPlan) -> None:
         """Add a plan's trees to the pool."""
         if len(self.master.trees) > tuning.MOST_TREES:
             self.master = Master(self.problem, self.master.point_value)
-        set_budget(self._s, self.problem.task.battery_mah, np.ones(self.problem.root, dtype=bool))
+        self._set_budget(self.problem.task.battery_mah)
         for parents in plan.parents:
-            if tree := self._measure(parents):
+            tree = self._measure(parents)
+            if tree is not None:
                 self.master.add(tree)
 
     def generate(self, budget: Floats, solves: int, *, first: bool, until_work: float = math.inf) -> Mix:
-        """Solve the master, and add trees that fit the budget while they improve it. Restrict the master first."""
-        set_budget(self._s, budget, np.ones(self.problem.root, dtype=bool))
-        mixes, fruitless = [self._solve()], 0
+        """Solve the master, and add trees that fit the budget while they improve it. Return its last solution.
+
+        Restrict the master first. `first` says that the batteries are full, so that the prices are worth keeping.
+        """
+        self._set_budget(budget)
+        mixes = [self._solve()]
+        fruitless = 0
         while len(mixes) <= solves and fruitless < tuning.FRUITLESS_SOLVES:
             if self.stop.raised or self.polisher.work > until_work:
                 break
-            trees = [
-                tree for _ in range(1 if self._spans else tuning.TREES_PER_SOLVE) if (tree := self._price(mixes[-1]))
-            ]
-            gains = [self.master.reduced_cost(tree, mixes[-1]) for tree in trees if self.master.add(tree)]
-            fruitless = 0 if min(gains, default=0) < -1e-6 * self.problem.typical_mah else fruitless + 1
+            if self._add_priced_trees(mixes[-1]):
+                fruitless = 0
+            else:
+                fruitless += 1
             mixes.append(self._solve())
         if first:
             self.prices = [mix.price for mix in mixes]
         return mixes[-1]
 
+    def _set_budget(self, budget_mah: Floats) -> None:
+        all_awake = np.ones(self.problem.sensor_count, dtype=bool)  # So a tree's charge holds no wake-ups.
+        set_budget(self._s, budget_mah, all_awake)
+
     def _solve(self) -> Mix:
         mix = self.master.solve()
-        self.polisher.work += mix.steps * (self.problem.root + len(mix.periods)) * tuning.WORK_PER_SIMPLEX_ENTRY
+        rows_and_columns = self.problem.sensor_count + len(mix.periods)
+        self.polisher.work += mix.steps * rows_and_columns * tuning.WORK_PER_SIMPLEX_ENTRY
         return mix
 
+    def _add_priced_trees(self, mix: Mix) -> bool:
+        """Add a few trees that are cheap at a solution's prices. Return whether any has a negative reduced cost."""
+        tries = 1 if self.spanning else tuning.TREES_PER_SOLVE
+        trees = [self._price(mix) for _ in range(tries)]
+        least = 0.0
+        for tree in trees:
+            if tree is not None and self.master.add(tree):
+                least = min(least, self.master.reduced_cost(tree, mix))
+        return least < -TOLERANCE * self.problem.typical_mah
+
     def _price(self, mix: Mix) -> Tree | None:
-        """Anneal a tree in use under the master's prices."""
-        s, problem = self._s, self.problem
-        weights = np.maximum(mix.periods, 0) * (np.arange(len(mix.periods)) > 0) + 1e-9
-        start = self.master.trees[self.rng.choice(len(weights), p=weights / weights.sum())]
-        if self.master.seeks_lifetime:
-            floor = (
-                10 ** self.rng.uniform(*tuning.PRICE_FLOOR_POWERS_OF_TEN)
-                * problem.typical_mah
-                / max(start.drawn_mah.sum(), problem.typical_mah)
-            )
-            set_costs(s, problem, mix.price + floor, overriding_value(problem) * (mix.price.max() + floor))
-        else:
-            set_costs(s, problem, mix.price + 1, self.master.point_value)
-        if self._spans and (parents := cheapest_tree(self.polisher, s.sensor["price"], s.sensor["budget"])) is not None:
-            return self._measure(parents)
-        moves = tuning.PRICING_MOVES_PER_SENSOR * max(
-            tuning.FEWEST_PRICED_SENSORS, int(np.count_nonzero(start.parents != ASLEEP))
-        )
-        return self._measure(self.polisher.run(s, start.parents[np.newaxis], moves, tuning.PRICING_COOLING, False)[0])
+        """Look for a tree that is cheap at the master's prices, by annealing one that the master uses."""
+        s = self._s
+        start = self._draw_tree_in_use(mix)
+        self._set_prices(mix, start)
+        if self.spanning:
+            cheapest = cheapest_tree(self.polisher, s.sensor["price"], s.sensor["budget"])
+            if cheapest is not None:
+                return self._measure(cheapest)
+        active = max(tuning.FEWEST_PRICED_SENSORS, int(np.count_nonzero(start.parents != ASLEEP)))
+        moves = tuning.PRICING_MOVES_PER_SENSOR * active
+        annealed = self.polisher.anneal_in(s, start.parents[np.newaxis], moves, tuning.PRICING_COOLING)
+        return self._measure(annealed[0])
+
+    def _draw_tree_in_use(self, mix: Mix) -> Tree:
+        weights = np.maximum(mix.periods, 0)
+        weights[0] = 0  # Tree 0 is the empty one.
+        weights += tuning.LEAST_START_WEIGHT
+        return self.master.trees[self.rng.choice(len(weights), p=weights / weights.sum())]
+
+    def _set_prices(self, mix: Mix, start: Tree) -> None:
+        """Make the search minimise a tree's reduced cost."""
+        problem = self.problem
+        if not self.master.seeks_lifetime:  # The charge itself costs 1 per mAh, on top of its price.
+            set_costs(self._s, problem, mix.price + 1, self.master.point_value)
+            return
+        # At the floor alone, the starting tree would cost this share of what one more period is worth.
+        share = 10 ** self.rng.uniform(*tuning.PRICE_FLOOR_POWERS_OF_TEN)
+        floor = share * problem.typical_mah / max(start.drawn_mah.sum(), problem.typical_mah)
+        point_value = overriding_value(problem) * (mix.price.max() + floor)
+        set_costs(self._s, problem, mix.price + floor, point_value)
 
     def _measure(self, parents: Ints) -> Tree | None:
+        """Return the column for a row of parents, cut to the budget. For a lifetime, one off target gives None."""
         s = self._s
         load(s, parents[np.newaxis])
         if self.master.seeks_lifetime and s.totals.shortfall:
@@ -84,11 +123,15 @@ class TreePool:
         return Tree(parent_matrix(s)[0], drawn_mah(s), int(s.period["uncovered"][0]))
 
     def choose(self, mix: Mix, awake: Bools, left: int) -> tuple[Tree, int]:
-        """A tree that the master uses much and that wakes few sensors, and the periods to hold it."""
-        used = np.flatnonzero(mix.periods[1:] > 1e-6) + 1
+        """Draw a tree that the master uses much and that wakes few sensors. Return it, and the periods to hold it."""
+        trees = self.master.trees
+        used = np.flatnonzero(mix.periods[1:] > TOLERANCE) + 1  # Tree 0 is the empty one.
         if len(used) == 0:
-            return self.master.trees[0], left
-        waking = np.array([np.count_nonzero((self.master.trees[k].parents != ASLEEP) & ~awake) for k in used])
-        weights = mix.periods[used] ** 2 / (1 + waking * (self.problem.wake_mah > 0) * awake.any())
+            return self.master.empty_tree, left
+        weights = mix.periods[used] ** tuning.CHOICE_POWER
+        if self.problem.wake_mah > 0 and awake.any():
+            wake_ups = np.array([np.count_nonzero((trees[k].parents != ASLEEP) & ~awake) for k in used])
+            weights = weights / (1 + wake_ups)
         chosen = used[self.rng.choice(len(used), p=weights / weights.sum())]
-        return self.master.trees[chosen], min(left, max(1, int(mix.periods[chosen] + 1e-6)))
+        whole_periods = max(1, int(mix.periods[chosen] + TOLERANCE))
+        return trees[chosen], min(left, whole_periods)

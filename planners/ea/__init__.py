@@ -1,4 +1,8 @@
-"""The evolutionary algorithm of section IV of the paper."""
+"""The evolutionary algorithm of section IV of the paper.
+
+The paper is Andrade, Januario, Pappa and Mateus, "An Evolutionary Algorithm to the Density Control, Coverage and
+Routing Multi-Period Problem in Wireless Sensor Networks".
+"""
 
 from concurrent.futures import ThreadPoolExecutor
 from typing import Annotated
@@ -8,14 +12,15 @@ from pydantic import Field
 
 import wsnsim
 from wsnsim_planners.ea.generations import Chances, Population, breed, populate
-from wsnsim_planners.search import departures
-from wsnsim_planners.search.fitness import Fitness, RankedSearch
+from wsnsim_planners.search.departures import Departure, Departures, Published, takes_departures
 from wsnsim_planners.search.problem import Ints
+from wsnsim_planners.search.ranked_search import Fitness, RankedSearch
 
 THREADS = 2
 """Each breeds a part of the next generation. The number is fixed, so that the plan does not depend on the machine."""
 
 
+@takes_departures(Departures)
 def ea(
     task: wsnsim.Task,
     *,
@@ -26,55 +31,32 @@ def ea(
     mutation: Annotated[float, Field(ge=0, le=1, description="probability of mutation")] = 0.3,
     local_search: Annotated[float, Field(ge=0, le=1, description="probability of local search")] = 0.9,
     fitness: Fitness = None,
-    published: departures.Published = False,
-    sweep: departures.Sweep = None,
-    swap_outside: departures.SwapOutside = None,
-    remove_relays: departures.RemoveRelays = None,
-    remove_dear: departures.RemoveDear = None,
-    credit: departures.Credit = None,
-    weigh_parents: departures.WeighParents = None,
-    reverse: departures.Reverse = None,
-    look_ahead: departures.LookAhead = None,
-    pace: departures.Pace = None,
-    redraw: departures.Redraw = None,
-    pin_inserted: departures.PinInserted = None,
-    skip_settled: departures.SkipSettled = None,
-    keep_best: departures.KeepBest = None,
+    published: Published = False,
+    **departures: Departure,
 ) -> Ints:
     """The paper's evolutionary algorithm: union, critical-node mutation and local search."""
-    chosen = departures.choose_departures(
-        published,
-        sweep=sweep,
-        swap_outside=swap_outside,
-        remove_relays=remove_relays,
-        remove_dear=remove_dear,
-        credit=credit,
-        weigh_parents=weigh_parents,
-        reverse=reverse,
-        look_ahead=look_ahead,
-        pace=pace,
-        redraw=redraw,
-        pin_inserted=pin_inserted,
-        skip_settled=skip_settled,
-        keep_best=keep_best,
-    )
-    search = RankedSearch(task, fitness, published, chosen, copies=2 * population)
+    # Two generations are in memory at a time.
+    search = RankedSearch(task, fitness, published, departures, copies=2 * population)
+    one_per_thread = [search.s] + [search.another() for _ in range(THREADS - 1)]
     positions = np.array(task.network.scenario.sensor_xy, dtype=np.float64, order="C")
-
-    searches = [search.s, *(search.another() for _ in range(THREADS - 1))]
     chances = Chances(union, mutation, local_search)
 
     def evolve(threads: ThreadPoolExecutor) -> bool:
-        current, following = (Population.empty(population, search.s) for _ in range(2))
-        list(threads.map(populate, searches, current.parts(THREADS)))
+        """Run the loop of the paper's figure 4. Return whether there was time for the whole first population."""
+        current = Population.empty(population, search.s)
+        following = Population.empty(population, search.s)
+        list(threads.map(populate, one_per_thread, current.parts(THREADS)))  # The list waits for the threads.
         begun = not search.runner.stopped
         for generation in range(generations):
             if search.runner.stopped:
                 break
-            if chosen.keep_best:
+            if search.departures.keep_best:
                 search.offer(current.best)
-            parts = zip(searches, following.parts(THREADS), strict=True)
-            for job in [threads.submit(breed, s, current, part, tournament, chances, positions) for s, part in parts]:
+            jobs = [
+                threads.submit(breed, s, current, part, tournament, chances, positions)
+                for s, part in zip(one_per_thread, following.parts(THREADS), strict=True)
+            ]
+            for job in jobs:
                 job.result()
             current, following = following, current
             task.monitor.progress((generation + 1) / generations)
@@ -82,4 +64,5 @@ def ea(
         return begun
 
     with ThreadPoolExecutor(THREADS) as threads:
-        return search.plan(begun=search.runner.run(lambda: evolve(threads)))
+        begun = search.runner.run(lambda: evolve(threads))
+    return search.plan(begun=begun)

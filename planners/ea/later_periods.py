@@ -1,5 +1,6 @@
-"""The paper changes a period without regard to the later ones, and then repairs those in turn.
+"""Takes the later periods out of a search while an earlier one is changed, and puts them back one by one.
 
+The paper changes a period without regard to the later ones, and then repairs those in turn (section IV-C).
 With `look_ahead` the later periods stay in the search and keep their charge, so these kernels do nothing.
 """
 
@@ -21,6 +22,6 @@ def set_aside(s: Search, first: int, aside: Ints) -> None:
 
 @kernel
 def take_back(s: Search, t: int, aside: Ints) -> None:
-    """Return the first period that was set aside, less what the batteries can no longer pay for."""
+    """Put back period t, the first that is still set aside, less what the batteries can no longer pay for."""
     if not s.departures.look_ahead:
         load_period(s, t, aside[t])

@@ -1,4 +1,4 @@
-"""The loops of the paper's figures 1 and 3."""
+"""The iterations of the paper's figures 1 and 3."""
 
 from typing import NamedTuple
 
@@ -10,54 +10,61 @@ from wsnsim_planners.search.local_search import NONE_KEPT, local_search
 from wsnsim_planners.search.problem import Ints
 from wsnsim_planners.search.state import ASLEEP, Search
 
+NOT_BEGUN = -1
+"""The count of iterations with no gain, in a period that has no tree yet."""
 
-class Settings(NamedTuple):
+
+class TreeRules(NamedTuple):
+    """How to build one tree: α and β for its construction, and BMAX for its local search."""
+
     alpha: float
     beta: float
     bmax: int
 
 
 @kernel
-def _build(s: Search, t: int, settings: Settings) -> None:
-    construct(s, t, settings.alpha, settings.beta)
-    local_search(s, t, settings.bmax, NONE_KEPT)
+def _build(s: Search, t: int, rules: TreeRules) -> None:
+    construct(s, t, rules.alpha, rules.beta)
+    local_search(s, t, rules.bmax, NONE_KEPT)
 
 
 @kernel
 def _empty(s: Search, t: int) -> None:
+    root = len(s.sensor)
     for sensor in range(len(s.sensor)):
-        if s.cell[t, sensor].parent == len(s.sensor):
+        if s.cell[t, sensor].parent == root:
             cut_subtree(s, t, sensor, ASLEEP)
             commit(s)
 
 
 @entry
-def best_period(s: Search, t: int, settings: Settings, stalled: int, parents: Ints) -> int:
-    """One iteration of GRASP-H, with `stalled` at -1 for a period's first. Returns the iterations since a gain.
+def best_period(s: Search, t: int, rules: TreeRules, stalled: int, parents: Ints) -> int:
+    """Build a new tree for period t, as one iteration of GRASP-H. The better tree stays in the search and `parents`.
 
-    The better tree stays in the search and in `parents`.
+    `stalled` counts the iterations since a gain, or is NOT_BEGUN. Returns the new count.
     """
-    if t == 0 and stalled < 0:
+    is_first = stalled == NOT_BEGUN
+    if is_first and t == 0:
         clear(s)
     best = mark(s)
     _empty(s, t)
-    _build(s, t, settings)
-    if stalled >= 0 and worse_by(s, best) >= -s.totals.tiny:
-        _empty(s, t)
-        load_period(s, t, parents[t])
-        return stalled + 1
-    store_period(s, t, parents[t])
-    return 0
+    _build(s, t, rules)
+    if is_first or worse_by(s, best) < -s.totals.tiny:
+        store_period(s, t, parents[t])
+        return 0
+    _empty(s, t)
+    load_period(s, t, parents[t])
+    return stalled + 1
 
 
 @entry
-def best_horizon(s: Search, settings: Settings, iterations: int, parents: Ints) -> None:
-    """Iterations of GRASP-R; the best plan goes to `parents`."""
+def best_horizon(s: Search, rules: TreeRules, iterations: int, parents: Ints) -> None:
+    """Build so many whole plans, as iterations of GRASP-R, and store the best of them in `parents`."""
     best = mark(s)
     for iteration in range(iterations):
         clear(s)
         for t in range(len(s.period)):
-            _build(s, t, settings)
+            _build(s, t, rules)
         if iteration == 0 or worse_by(s, best) < 0:
             best = mark(s)
             store(s, parents)

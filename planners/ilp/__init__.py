@@ -15,14 +15,16 @@ from wsnsim_planners.ilp.proof import Proof
 from wsnsim_planners.ilp.size import check_size, fits
 from wsnsim_planners.linear.model import Model
 from wsnsim_planners.linear.relaxation import CutRelaxation
-from wsnsim_planners.search.finishing import to_plan
 from wsnsim_planners.search.problem import Problem
 from wsnsim_planners.search.runner import Runner
 
 DEFAULT_SECONDS = 120.0
 """A proof can take days, so there is always a limit."""
 START_SHARE = 0.15
-"""Of the time, for the first plan. A good one prunes most of the tree."""
+START_PATIENCE = 2
+"""The share of the time for the first plan, and colgen's patience in finding it. A good one prunes most of the tree."""
+EXPORT_SHARE = 0.25
+"""The share of the time that is left for finding the cuts of an exported model."""
 
 
 @wsnsim.plans_lifetime
@@ -39,33 +41,37 @@ def ilp(
     check_size(task.network, 1 if seeks_lifetime else task.periods)
     if write:
         check_name(write)
-    problem, monitor = Problem.of(task), task.monitor
+    problem = Problem.of(task)
+    monitor = task.monitor
     if math.isinf(monitor.seconds_left):
         monitor = monitor.part(DEFAULT_SECONDS)
-    rounds = Rounds(problem, Runner(monitor.part(START_SHARE * monitor.seconds_left)))
-    while start == "colgen" and rounds.worth_another(patience=2):
-        rounds.advance()
-    if not (seeks_lifetime or rounds.best.uncovered or write):
-        problem = problem.with_hardest_groups()
-    polisher = Polisher(problem, task.rng, rounds.runner)
+
+    runner = Runner(monitor.part(START_SHARE * monitor.seconds_left))
+    rounds = Rounds(problem, runner)  # It begins with a greedy plan.
+    if start == "colgen":
+        while rounds.worth_another(START_PATIENCE):
+            rounds.advance()
+    first = rounds.best
+
     if seeks_lifetime:
         if write:
-            periods = max(1, rounds.best.plan.periods)
-            fixed = replace(task, objective="energy", periods=periods if fits(task.network, periods) else 1)
-            relaxation = CutRelaxation(Problem.of(fixed))
-            write_model(Model(relaxation.model.problem, rows=fixed.periods), relaxation.cuts, write)
-        return prove_lifetime(polisher, rounds.best, monitor)
-    proof = Proof(polisher, rounds.best)
+            _write_for_lifetime(task, first.plan.periods, write)
+        return prove_lifetime(Polisher(problem, task.rng, runner), first, monitor)
+
+    if first.uncovered == 0 and not write:  # Only plans that cover all are of interest then.
+        problem = problem.with_hardest_groups()
+    proof = Proof(Polisher(problem, task.rng, runner), first)
     if write:
-        proof.relaxation.solve(monitor.part(monitor.seconds_left / 4), proof.best.uncovered)
+        proof.relaxation.solve(monitor.part(EXPORT_SHARE * monitor.seconds_left), first.uncovered)
         write_model(proof.exact, proof.relaxation.cuts, write)
-    uncovered = proof.bound_coverage(monitor.part(monitor.seconds_left / 2))
-    extra_mah = proof.bound_charge(monitor)
-    if uncovered < proof.best.uncovered and not monitor.should_stop():  # The charge left some of its time over.
-        before, uncovered = proof.best, proof.bound_coverage(monitor, known=uncovered)
-        if proof.best is not before:
-            extra_mah = max(extra_mah, proof.bound_charge(monitor))
-    if (uncovered, extra_mah) == (proof.best.uncovered, proof.best.extra_mah):
-        proof.prolong(monitor)
-    plan = proof.best.plan
-    return wsnsim.Proposal(to_plan(problem, plan.parents, plan.lengths), *problem.in_full(uncovered, extra_mah))
+    return proof.prove(monitor)
+
+
+def _write_for_lifetime(task: wsnsim.Task, lifetime: int, file: str) -> None:
+    """Write the model of a fixed horizon as long as this lifetime, or of one period if that would be too large."""
+    periods = max(1, lifetime)
+    if not fits(task.network, periods):
+        periods = 1
+    problem = Problem.of(replace(task, objective="energy", periods=periods))
+    no_cuts = CutRelaxation(problem).cuts
+    write_model(Model(problem, rows=periods), no_cuts, file)

@@ -17,15 +17,25 @@ def check_name(file: str) -> None:
 
 
 def write_model(model: Model, cuts: Rows, file: str) -> None:
-    """One objective stands for both criteria: the charge, plus more than any charge per uncovered point-period."""
-    problem, path = model.problem, Path(file)
-    weight, periods = float(round(overriding_value(problem) / problem.scale + 1)), problem.task.periods
-    solver = Solver(model.upper_bounds(), *model.all_rows(cuts, None))
+    """Write a model with one objective for both criteria: weight × uncovered point-periods + mAh.
+
+    The weight is more than the charge of any plan, so coverage comes first.
+    """
+    problem = model.problem
+    periods = problem.task.periods
+    weight = float(round(overriding_value(problem) / problem.scale + 1))
+    solver = Solver(model.upper_bounds(), *model.constraints(cuts, None))
     solver.minimise(weight * model.uncovered() + model.energy() / problem.scale)
     solver.require_whole(model.width)
     solver.highs.changeObjectiveOffset(weight * problem.hopeless_points * periods + problem.sleeping_mah(periods))
     for column, name in enumerate(_names(model)):
         solver.highs.passColName(column, name)
+    _save(solver, file)
+
+
+def _save(solver: Solver, file: str) -> None:
+    """Write to a scratch file and then rename it, so that a failure leaves no half-written file."""
+    path = Path(file)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=path.parent) as folder:
@@ -38,10 +48,19 @@ def write_model(model: Model, cuts: Rows, file: str) -> None:
 
 
 def _names(model: Model) -> list[str]:
-    """Numbered from 1, in file order. Ids are left out: the formats allow few characters."""
+    """Name each column, as in `parent_t2_7_sink`.
+
+    Sensors are numbered from 1, in file order. Their ids are not used, because the formats allow few characters.
+    """
     problem = model.problem
+    sensors = [str(number) for number in range(1, model.sensor_count + 1)]
+    groups = [str(number) for number in range(1, model.sizes["hole"] + 1)]
+    nodes = [*sensors, "sink"]
     ends = zip(problem.sender.tolist(), problem.receiver.tolist(), strict=True)
-    links = [f"{sender + 1}_{'sink' if receiver == problem.root else receiver + 1}" for sender, receiver in ends]
-    items = {kind: links if kind in ("parent", "relayed") else range(1, model.sizes[kind] + 1) for kind in KINDS}
-    names = [f"{kind}_t{t}_{item}" for t in range(1, model.rows + 1) for kind in KINDS for item in items[kind]]
-    return names + [f"used_{sensor}" for sensor in range(1, model.count + 1)]
+    links = [f"{nodes[sender]}_{nodes[receiver]}" for sender, receiver in ends]
+    items = {"parent": links, "relayed": links, "on": sensors, "wake": sensors, "hole": groups}
+    names = []
+    for t in range(1, model.rows + 1):
+        for kind in KINDS:
+            names += [f"{kind}_t{t}_{item}" for item in items[kind]]
+    return names + [f"used_{sensor}" for sensor in sensors]

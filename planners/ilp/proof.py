@@ -8,123 +8,165 @@ import wsnsim
 from wsnsim_planners.annealing.polishing import Polisher, ScoredPlan
 from wsnsim_planners.ilp.source_flows import SourceFlows
 from wsnsim_planners.linear.model import Model, Rows
-from wsnsim_planners.linear.relaxation import CutRelaxation, covering_bound
+from wsnsim_planners.linear.relaxation import TOLERANCE, CutRelaxation, covering_bound
 from wsnsim_planners.linear.solver import Solver, SolverResult
-from wsnsim_planners.search.compact_plan import CompactPlan
-from wsnsim_planners.search.finishing import leading, meets_target
+from wsnsim_planners.search.compact_plan import CompactPlan, finish, lifetime, meets_target
 from wsnsim_planners.search.problem import Floats
 
 CHARGE_TOLERANCE = 1e-6
+RELATIVE_CHARGE_TOLERANCE = 1e-9
+"""A plan is better only if it saves so many mAh. A bound may also fall short by this share of the charge."""
 QUICK_NODES = 200
-"""For side searches, which find their plan early or not at all."""
+"""The limit on nodes for side searches, which find their plan early or not at all."""
 
 
 class Proof:
-    """`most_uncovered` is None while coverage is the criterion, and then the coverage that the charge must match."""
+    """Holds the best plan, and a bound on one criterion at a time."""
 
     def __init__(self, polisher: Polisher, start: ScoredPlan) -> None:
-        self.polisher, self.problem, self.best = polisher, polisher.problem, start
+        self.polisher = polisher
+        self.problem = polisher.problem
+        self.best = start
         self.relaxation = CutRelaxation(self.problem)
         self.flows = SourceFlows(self.relaxation.model)
         self.exact = Model(self.problem, rows=self.problem.task.periods)
         self.most_uncovered: int | None = None
+        """None while coverage is the criterion. For the charge, it is the coverage that a plan must match."""
         self.bound = 0.0
 
-    def bound_coverage(self, monitor: wsnsim.Monitor, known: int = 0) -> int:
-        self.most_uncovered, self.bound = None, known
-        self._close(monitor)
-        return min(self.best.uncovered, math.ceil(self.bound - 1e-6))
+    def prove(self, monitor: wsnsim.Monitor) -> wsnsim.Proposal:
+        """Return the best plan and the best bounds that the time allows."""
+        least_uncovered = self._bound_coverage(monitor.part(monitor.seconds_left / 2))
+        least_mah = self._bound_charge(monitor)
+        if least_uncovered < self.best.uncovered and not monitor.should_stop():  # The charge left some time over.
+            before = self.best
+            least_uncovered = self._bound_coverage(monitor, known=least_uncovered)
+            if self.best is not before:
+                least_mah = max(least_mah, self._bound_charge(monitor))
+        if least_uncovered == self.best.uncovered and least_mah == self.best.extra_mah:
+            self._prolong(monitor)
+        uncovered_bound, energy_bound_mah = self.problem.in_full(least_uncovered, least_mah)
+        return wsnsim.Proposal(finish(self.problem, self.best.plan), uncovered_bound, energy_bound_mah)
 
-    def bound_charge(self, monitor: wsnsim.Monitor) -> float:
+    def _bound_coverage(self, monitor: wsnsim.Monitor, known: int = 0) -> int:
+        """Return a lower bound on the uncovered point-periods, starting from one that is `known`."""
+        self.most_uncovered = None
+        self.bound = known
+        self._close(monitor)
+        return min(self.best.uncovered, math.ceil(self.bound - TOLERANCE))
+
+    def _bound_charge(self, monitor: wsnsim.Monitor) -> float:
+        """Return a lower bound on the charge of any plan that covers as much as the best one."""
+        problem = self.problem
         self.most_uncovered = self.best.uncovered
-        least = min(0.0, self.problem.upkeep_mah) * self.problem.root * self.problem.task.periods
-        self.bound = max(least, covering_bound(self.problem, monitor, self.most_uncovered))
+        # This is below zero only where sleeping is the dearer state.
+        trivial = min(0.0, problem.upkeep_mah) * problem.sensor_count * problem.task.periods
+        self.bound = max(trivial, covering_bound(problem, monitor, self.most_uncovered))
         self._close(monitor)
         return self.best.extra_mah if self._closed else self.bound
 
     @property
     def _cutoff(self) -> float:
         """What a better plan must get below."""
-        return self.best.uncovered - 0.5 if self.most_uncovered is None else self.best.extra_mah - CHARGE_TOLERANCE
+        if self.most_uncovered is None:
+            return self.best.uncovered - 0.5
+        return self.best.extra_mah - CHARGE_TOLERANCE
 
     @property
     def _closed(self) -> bool:
+        """Whether the bound leaves no room for a better plan."""
         if self.most_uncovered is None:
-            return self.bound > self.best.uncovered - 1 + 1e-6
-        return self.bound >= self._cutoff - CHARGE_TOLERANCE - 1e-9 * abs(self.best.extra_mah)
+            return self.bound > self.best.uncovered - 1 + TOLERANCE
+        rounding = RELATIVE_CHARGE_TOLERANCE * abs(self.best.extra_mah)
+        return self.bound >= self._cutoff - CHARGE_TOLERANCE - rounding
 
     def _close(self, monitor: wsnsim.Monitor) -> None:
-        """Ever stronger models: the cut relaxation, one row in whole numbers, and at last every period."""
+        """Solve ever stronger models: the cut relaxation, one row in whole numbers, and at last every period."""
         if self._closed:
             return
-        outcome = self._raise_bound(self.relaxation.solve(monitor.part(monitor.seconds_left / 2), self.most_uncovered))
-        if outcome.values is not None:
-            self.flows.follow(outcome.values)
-        while self.exact.rows > 1 and not self._closed and not monitor.should_stop():
-            outcome = self._raise_bound(self._one_row_solver().solve_whole(monitor, self._cutoff))
-            if outcome.values is None or not outcome.finished:
-                break
-            if not self.flows.follow(outcome.values):
-                self._spread_over_periods(outcome.values, monitor)
-                break
+        self._solve_relaxation(monitor.part(monitor.seconds_left / 2))
+        if self.exact.rows > 1:
+            self._solve_one_row(monitor)
         if not self._closed and not monitor.should_stop():
-            self._adopt(self._raise_bound(self._solver(self.exact).solve_whole(monitor, self._cutoff)))
+            result = self._solver(self.exact).solve_whole(monitor, self._cutoff)
+            self._raise_bound(result)
+            self._adopt(result)
 
-    def _raise_bound(self, outcome: SolverResult) -> SolverResult:
-        self.bound = max(self.bound, outcome.bound)
+    def _solve_relaxation(self, monitor: wsnsim.Monitor) -> None:
+        result = self.relaxation.solve(monitor, self.most_uncovered)
+        self._raise_bound(result)
+        if result.values is not None:
+            self.flows.follow(result.values)
+
+    def _solve_one_row(self, monitor: wsnsim.Monitor) -> None:
+        """Solve the one-row model in whole numbers, and again whenever its solution calls for more source flows."""
+        model = self.relaxation.model
+        while not self._closed and not monitor.should_stop():
+            flow_columns = self.flows.width - model.width
+            upper = np.append(model.upper_bounds(), np.full(flow_columns, model.length))
+            result = self._solver(model, upper, self.flows.rows()).solve_whole(monitor, self._cutoff)
+            self._raise_bound(result)
+            if result.values is None or not result.finished:
+                return
+            if not self.flows.follow(result.values):
+                self._spread_over_periods(result.values, monitor)
+                return
+
+    def _raise_bound(self, result: SolverResult) -> None:
+        self.bound = max(self.bound, result.bound)
         if self.most_uncovered is not None:
             self.problem.report_bound(self.bound)
-        return outcome
-
-    def _one_row_solver(self) -> Solver:
-        model = self.relaxation.model
-        upper = np.append(model.upper_bounds(), np.full(self.flows.width - model.width, model.length))
-        return self._solver(model, upper, self.flows.rows())
 
     def _solver(self, model: Model, upper: Floats | None = None, *more: Rows) -> Solver:
-        rows = model.all_rows(self.relaxation.cuts, self.most_uncovered)
-        solver = Solver(model.upper_bounds() if upper is None else upper, *rows, *more)
+        """Set up a model in whole numbers for the present criterion, with any other upper bounds and `more` rows."""
+        if upper is None:
+            upper = model.upper_bounds()
+        solver = Solver(upper, *model.constraints(self.relaxation.cuts, self.most_uncovered), *more)
         solver.minimise(model.objective(self.most_uncovered))
         solver.require_whole(model.width)
         return solver
 
     def _spread_over_periods(self, values: Floats, monitor: wsnsim.Monitor) -> None:
         """Look for a better plan among the few links that the one-row solution uses."""
+        is_used = values[self.relaxation.model.columns("parent")] > 0.5
         upper = self.exact.upper_bounds()
-        upper[self.exact.columns("parent")] = values[self.relaxation.model.columns("parent")] > 0.5
+        upper[self.exact.columns("parent")] = is_used
         solver = self._solver(self.exact, upper)
         solver.configure(mip_max_nodes=QUICK_NODES)
         self._adopt(solver.solve_whole(monitor, self._cutoff))
 
-    def _adopt(self, outcome: SolverResult) -> None:
-        if (found := self._plan_of(outcome)) and found.rank < self.best.rank:
+    def _adopt(self, result: SolverResult) -> None:
+        """Keep a solution of the exact model if it is better than the best plan."""
+        found = self._plan_of(result)
+        if found is not None and found.rank < self.best.rank:
             self.best = found
             self.problem.report(found.uncovered, found.extra_mah)
 
-    def _plan_of(self, outcome: SolverResult) -> ScoredPlan | None:
-        """ScoredPlan afresh, since the solver's tolerances are looser than the model's."""
-        if outcome.values is None:
+    def _plan_of(self, result: SolverResult) -> ScoredPlan | None:
+        """Return a solution's plan, if any. It is scored afresh: a solver's tolerances are looser than the model's."""
+        if result.values is None:
             return None
-        return self.polisher.score(
-            CompactPlan(self.exact.decode(outcome.values), np.ones(self.exact.rows, dtype=np.int64))
-        )
+        return self.polisher.score(CompactPlan.of_periods(self.exact.decode(result.values)))
 
-    def prolong(self, monitor: wsnsim.Monitor) -> None:
+    def _prolong(self, monitor: wsnsim.Monitor) -> None:
         """Among plans as good on both criteria, make a short search for one that meets the target for longer."""
-        model, problem = self.exact, self.problem
+        model = self.exact
+        problem = self.problem
+        if problem.allowance < 0:
+            return
         while True:
-            lifetime = leading(np.repeat(meets_target(problem, self.best.plan.parents), self.best.plan.lengths))
-            if lifetime == model.rows or problem.allowance < 0:
+            plan = self.best.plan
+            wanted = lifetime(meets_target(problem, plan.parents), plan.lengths) + 1
+            if wanted > model.rows:
                 return
-            holes = model.in_every_row(model.on_target())
-            solver = self._solver(self.exact)
-            solver.add(Rows.of(holes.matrix[: lifetime + 1], upper=problem.allowance))
+            holes = model.in_every_row(model.on_target()).matrix
+            solver = self._solver(model)
+            solver.add(Rows.of(holes[:wanted], upper=problem.allowance))
             solver.configure(mip_max_nodes=QUICK_NODES)
-            found = self._plan_of(solver.solve_whole(monitor, self.best.extra_mah + 10 * CHARGE_TOLERANCE))
-            if (
-                not found
-                or found.rank > self.best.rank
-                or not meets_target(problem, found.plan.parents[: lifetime + 1]).all()
-            ):
+            just_above_best = self.best.extra_mah + 10 * CHARGE_TOLERANCE
+            found = self._plan_of(solver.solve_whole(monitor, cutoff=just_above_best))
+            if found is None or found.rank > self.best.rank:
+                return
+            if not meets_target(problem, found.plan.parents[:wanted]).all():
                 return
             self.best = found

@@ -8,8 +8,9 @@ MOST_COVER_ENTRIES = 5_000_000
 
 
 def fits(network: wsnsim.Network, periods: int) -> bool:
-    small = _columns(network, periods) <= MOST_COLUMNS
-    return small and periods * network.point_groups.sensors.nnz <= MOST_COVER_ENTRIES
+    if _columns(network, periods) > MOST_COLUMNS:
+        return False
+    return periods * network.point_groups.sensors.nnz <= MOST_COVER_ENTRIES
 
 
 def check_size(network: wsnsim.Network, periods: int) -> None:
@@ -22,6 +23,8 @@ def check_size(network: wsnsim.Network, periods: int) -> None:
 
 
 def _columns(network: wsnsim.Network, periods: int) -> int:
-    """Point groups are left out where the rest is too many already, since finding them takes time."""
+    """Count a model's variables: two for each link and sensor, and one for each point group, in every period."""
     columns = 2 * periods * (len(network.link_node) + network.sensor_count)
-    return columns if columns > MOST_COLUMNS else columns + periods * len(network.point_groups.size)
+    if columns > MOST_COLUMNS:  # That is too many already, and finding the point groups takes time.
+        return columns
+    return columns + periods * len(network.point_groups.size)

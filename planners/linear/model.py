@@ -7,6 +7,8 @@ In each row, for its `length` periods together:
     wake[sensor]    activations
     hole[group]     periods in which a group of points is uncovered
 and over the whole horizon, used[sensor] says whether the sensor is ever on.
+
+docs/integer-program.md gives the constraints as formulas.
 """
 
 from dataclasses import dataclass
@@ -19,11 +21,12 @@ from wsnsim_planners.search.problem import SLACK, Floats, Ints, Problem
 from wsnsim_planners.search.state import ASLEEP
 
 KINDS = ("parent", "relayed", "on", "wake", "hole")
+"""The variables of one row, in the order of their columns. The columns of `used` follow those of the last row."""
 
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """lower <= matrix @ columns <= upper."""
+    """Linear constraints: lower <= matrix @ columns <= upper."""
 
     matrix: Any
     lower: Floats
@@ -36,53 +39,77 @@ class Rows:
 
     @classmethod
     def stacked(cls, parts: list["Rows"]) -> "Rows":
-        lower, upper = np.concatenate([p.lower for p in parts]), np.concatenate([p.upper for p in parts])
-        return cls(csr_array(vstack([part.matrix for part in parts])), lower, upper)
+        matrix = csr_array(vstack([part.matrix for part in parts]))
+        lower = np.concatenate([part.lower for part in parts])
+        upper = np.concatenate([part.upper for part in parts])
+        return cls(matrix, lower, upper)
 
 
 class Model:
+    """The columns, constraints and objectives for a horizon that is split into so many `rows` of equal length."""
+
     def __init__(self, problem: Problem, rows: int) -> None:
-        self.problem, self.rows, self.length = problem, rows, problem.task.periods // rows
-        self.count, links = problem.root, len(problem.sender)
-        self.sizes = dict(zip(KINDS, (links, links, self.count, self.count, len(problem.group_size)), strict=True))
+        self.problem = problem
+        self.rows = rows
+        self.length = problem.task.periods // rows
+        self.sensor_count = problem.sensor_count
+        self.sizes = {
+            "parent": len(problem.sender),
+            "relayed": len(problem.sender),
+            "on": self.sensor_count,
+            "wake": self.sensor_count,
+            "hole": len(problem.group_size),
+        }
         self.row_width = sum(self.sizes.values())
-        self.width = rows * self.row_width + self.count
+        self.width = rows * self.row_width + self.sensor_count
         # A battery that nothing could empty would only be a large coefficient.
         most_mah = problem.most_per_sensor_mah * problem.task.periods
         self.budget = np.minimum(problem.budget_mah(problem.task.periods), most_mah) + 2 * SLACK * problem.scale
-        self.sent, self.received = (self._incidence(ends) for ends in (problem.sender, problem.receiver))
+        self.sent = self._incidence(problem.sender)
+        self.received = self._incidence(problem.receiver)
 
     def columns(self, kind: str) -> Ints:
-        """Column numbers of one kind of variable, rows × items."""
-        first = sum(self.sizes[earlier] for earlier in KINDS[: KINDS.index(kind)])
-        return np.arange(self.rows)[:, np.newaxis] * self.row_width + first + np.arange(self.sizes[kind])
+        """Return the column numbers of one kind of variable, as rows × items."""
+        earlier_kinds = KINDS[: KINDS.index(kind)]
+        first = sum(self.sizes[earlier] for earlier in earlier_kinds)
+        row_starts = np.arange(self.rows)[:, np.newaxis] * self.row_width
+        return row_starts + first + np.arange(self.sizes[kind])
 
     def in_one_row(self, **blocks: Any) -> Any:
-        """Coefficients on the variables of one row."""
+        """Join blocks of coefficients, by kind, into a matrix over the variables of one row. Other kinds get zeros."""
         height = next(iter(blocks.values())).shape[0]
-        return hstack([coo_array(blocks.get(kind, (height, self.sizes[kind]))) for kind in KINDS])
+        parts = [coo_array(blocks[kind]) if kind in blocks else coo_array((height, self.sizes[kind])) for kind in KINDS]
+        return hstack(parts)
 
     def in_every_row(self, one: Rows) -> Rows:
         """Copy constraints on one period to each row. Their limits grow with its length."""
-        matrix = hstack([kron(eye_array(self.rows), one.matrix), coo_array((self.rows * len(one.lower), self.count))])
-        return Rows.of(matrix, *(np.tile(limit * self.length, self.rows) for limit in (one.lower, one.upper)))
+        copies = kron(eye_array(self.rows), one.matrix)
+        no_used = coo_array((copies.shape[0], self.sensor_count))
+        lower = np.tile(one.lower * self.length, self.rows)
+        upper = np.tile(one.upper * self.length, self.rows)
+        return Rows.of(hstack([copies, no_used]), lower, upper)
 
     def _summed(self, one: Any, used: Any) -> Any:
-        return hstack([*[one] * self.rows, used])
+        """Return a matrix that adds up `one` over all rows, and has these coefficients on `used`."""
+        return hstack([one] * self.rows + [used])
 
-    def all_rows(self, cuts: Rows, most_uncovered: int | None) -> list[Rows]:
-        rows = [self.in_every_row(self._routing()), self.in_every_row(cuts), self._waking(), self._batteries()]
-        return rows if most_uncovered is None else [*rows, Rows.of(self.uncovered()[np.newaxis], upper=most_uncovered)]
+    def constraints(self, cuts: Rows, most_uncovered: int | None) -> list[Rows]:
+        """Return all constraints, with these cuts on every period and any limit on the uncovered point-periods."""
+        parts = [self.in_every_row(self._routing()), self.in_every_row(cuts), self._waking(), self._batteries()]
+        if most_uncovered is not None:
+            parts.append(Rows.of(self.uncovered()[np.newaxis], upper=most_uncovered))
+        return parts
 
     def objective(self, most_uncovered: int | None) -> Floats:
-        """Coverage comes first; once it is limited, the charge."""
+        """Return the cost of each column: the uncovered point-periods or, once those are limited, the charge."""
         return self.uncovered() if most_uncovered is None else self.energy()
 
     def covering(self) -> Rows:
         """On one period: an active sensor has one parent, and a group has enough active sensors or is a hole."""
-        problem, row, degree = self.problem, self.in_one_row, self.problem.group_degree.astype(float)
-        parents = Rows.of(row(parent=self.sent, on=-eye_array(self.count)), 0, 0)
-        return Rows.stacked([parents, Rows.of(row(on=problem.cover.astype(float), hole=diags_array(degree)), degree)])
+        degree = self.problem.group_degree.astype(float)
+        parents = self.in_one_row(parent=self.sent, on=-eye_array(self.sensor_count))
+        watchers = self.in_one_row(on=self.problem.cover.astype(float), hole=diags_array(degree))
+        return Rows.stacked([Rows.of(parents, 0, 0), Rows.of(watchers, lower=degree)])
 
     def on_target(self) -> Rows:
         """On one period: its holes are within the allowance."""
@@ -90,8 +117,13 @@ class Model:
         return Rows.of(holes, upper=self.problem.allowance)
 
     def _routing(self) -> Rows:
-        problem, sent, received, row = self.problem, self.sent, self.received, self.in_one_row
-        links, inner = eye_array(len(problem.sender)), np.flatnonzero(problem.receiver < self.count)
+        """On one period: the active sensors form a tree, and their data flows along it to the root."""
+        problem = self.problem
+        sent = self.sent
+        received = self.received
+        row = self.in_one_row
+        links = eye_array(len(problem.sender))
+        inner = np.flatnonzero(problem.receiver != problem.root)
         back = problem.links_of(problem.receiver[inner], problem.sender[inner])
         either_way = csr_array(links)[inner] + csr_array(links)[back]
         return Rows.stacked(
@@ -104,26 +136,32 @@ class Model:
         )
 
     def _waking(self) -> Rows:
-        sensors, awake = eye_array(self.count), self.problem.task.awake.astype(float)
-        on, wake = self.in_one_row(on=sensors), self.in_one_row(wake=sensors)
-        every, previous = eye_array(self.rows), eye_array(self.rows, k=-1)
+        """A sensor wakes up when it is on after sleeping. It is on only if used, and used only if awake or woken."""
+        sensors = eye_array(self.sensor_count)
+        awake = self.problem.task.awake.astype(float)
+        on = self.in_one_row(on=sensors)
+        wake = self.in_one_row(wake=sensors)
+        every = eye_array(self.rows)
+        previous = eye_array(self.rows, k=-1)
         rises = kron(every, self.length * wake - on) + kron(previous, on)
-        at_start = np.concatenate([-self.length * awake, np.zeros((self.rows - 1) * self.count)])
+        at_start = np.concatenate([-self.length * awake, np.zeros((self.rows - 1) * self.sensor_count)])
         all_used = kron(np.ones((self.rows, 1)), sensors)
         return Rows.stacked(
             [
-                Rows.of(hstack([rises, 0 * all_used]), lower=at_start),
-                Rows.of(hstack([kron(every, on), -self.length * all_used]), upper=0),
-                Rows.of(self._summed(wake, -sensors), lower=-awake),
+                Rows.of(hstack([rises, 0 * all_used]), lower=at_start),  # length × wake ≥ on − previous on
+                Rows.of(hstack([kron(every, on), -self.length * all_used]), upper=0),  # on ≤ length × used
+                Rows.of(self._summed(wake, -sensors), lower=-awake),  # used ≤ awake + Σ wake
             ]
         )
 
     def _batteries(self) -> Rows:
+        """A sensor draws at most its budget, and nothing unless it is used."""
         return Rows.of(self._summed(self.draw(), -diags_array(self.budget)), upper=0)
 
     def draw(self) -> Any:
-        """Sensors × the variables of one row: mAh, over and above sleeping."""
-        problem, sensors = self.problem, eye_array(self.count)
+        """Return the mAh that each variable of one row costs each sensor, over and above sleeping."""
+        problem = self.problem
+        sensors = eye_array(self.sensor_count)
         if problem.aggregation:  # `relayed` then costs nothing, and only keeps the routes free of cycles.
             traffic = {"parent": self.sent * problem.send_mah + self.received * problem.receive_mah}
         else:
@@ -136,21 +174,35 @@ class Model:
         )
 
     def most_relayed(self) -> Floats:
-        """Per link, the descendants that both its ends can afford in a period."""
-        problem, periods = self.problem, self.problem.task.periods
-        upkeep = min(problem.upkeep_mah, problem.upkeep_mah * periods)
-        spare = (self.budget - problem.wake_mah * ~problem.task.awake - upkeep)[problem.sender] - problem.send_mah
-        with np.errstate(divide="ignore", invalid="ignore"):
-            own = np.nan_to_num(np.floor(spare / (problem.send_mah + problem.receive_mah) + 1e-9), nan=np.inf)
-        own = np.clip(own + (np.inf if problem.aggregation else 0), 0, max(0, len(np.unique(problem.sender)) - 1))
-        onward = np.append(np.zeros(self.count), np.inf)
-        np.maximum.at(onward, problem.sender, own)
-        return np.asarray(np.clip(onward[problem.receiver] - 1, 0, own))
+        """Return, per link, the descendants that both its ends can afford in a period."""
+        problem = self.problem
+        other_senders = max(0, len(np.unique(problem.sender)) - 1)
+        for_sender = np.clip(self._affordable_descendants(), 0, other_senders)
+        # The receiver relays the sender's own stream too, at best over its cheapest link. The root has no limit.
+        for_node = np.append(np.zeros(self.sensor_count), np.inf)
+        np.maximum.at(for_node, problem.sender, for_sender)
+        return np.asarray(np.clip(for_node[problem.receiver] - 1, 0, for_sender))
+
+    def _affordable_descendants(self) -> Floats:
+        """Return, per link, for how many descendants its sender can relay over it in one period."""
+        problem = self.problem
+        if problem.aggregation:
+            return np.full(len(problem.sender), np.inf)
+        # Where sleeping is the dearer state, more periods on cost less.
+        least_upkeep = min(problem.upkeep_mah, problem.upkeep_mah * problem.task.periods)
+        for_traffic = self.budget - problem.activation_mah(problem.task.awake) - least_upkeep
+        for_relaying = for_traffic[problem.sender] - problem.send_mah
+        with np.errstate(divide="ignore", invalid="ignore"):  # Relaying may be free.
+            descendants = np.floor(for_relaying / (problem.send_mah + problem.receive_mah) + 1e-9)
+        return np.asarray(np.nan_to_num(descendants, nan=np.inf))
 
     def energy(self) -> Floats:
-        return np.concatenate([np.tile(self.draw().sum(axis=0), self.rows), np.zeros(self.count)])
+        """Return the mAh of each column."""
+        one_row = self.draw().sum(axis=0)
+        return np.concatenate([np.tile(one_row, self.rows), np.zeros(self.sensor_count)])
 
     def uncovered(self) -> Floats:
+        """Return the uncovered points of each column."""
         cost = np.zeros(self.width)
         cost[self.columns("hole")] = self.problem.group_size
         return cost
@@ -158,15 +210,18 @@ class Model:
     def upper_bounds(self) -> Floats:
         upper = np.full(self.width, float(self.length))
         upper[self.columns("relayed")] = self.most_relayed() * self.length
-        upper[-self.count :] = 1
+        upper[-self.sensor_count :] = 1
         return upper
 
     def decode(self, values: Floats) -> Ints:
-        parents = np.full((self.rows, self.count), ASLEEP, dtype=np.int32)
+        """Return the parent matrix of a solution of the exact model."""
+        parents = np.full((self.rows, self.sensor_count), ASLEEP, dtype=np.int32)
         rows, links = np.nonzero(values[self.columns("parent")] > 0.5)
         parents[rows, self.problem.sender[links]] = self.problem.receiver[links]
         return parents
 
     def _incidence(self, ends: Ints) -> Any:
-        shape = (self.count + 1, len(ends))
-        return csr_array((np.ones(len(ends)), (ends, np.arange(len(ends)))), shape=shape)[: self.count]
+        """Return a matrix of sensors × links, with a 1 where the sensor is this end of the link."""
+        links = np.arange(len(ends))
+        with_root = csr_array((np.ones(len(ends)), (ends, links)), shape=(self.sensor_count + 1, len(ends)))
+        return with_root[: self.sensor_count]

@@ -18,30 +18,28 @@ INTERPRETED = bool(numba.config.DISABLE_JIT)  # type: ignore[attr-defined]
 
 
 def entry(function: Function) -> Function:
-    """A kernel that Python calls. It lets go of the GIL."""
+    """Compile a kernel that Python calls. It lets go of the GIL, and is cached with all that it calls."""
     compiled = _compile(function, nogil=True)
-    if not INTERPRETED and (folder := _cache_folder()):
-        # Numba reads this setting once, here; the user's own kernels keep theirs.
-        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder  # type: ignore[attr-defined]
-        try:
-            compiled.enable_caching()
-        finally:
-            numba.config.CACHE_DIR = previous  # type: ignore[attr-defined]
+    if not INTERPRETED:
+        _enable_caching(compiled)
     return cast(Function, compiled)
 
 
 def kernel(function: Function) -> Function:
-    """A kernel for other kernels to call. Calling it from Python crashes: its wrapper, slow to compile, is left out."""
+    """Compile a kernel for other kernels to call.
+
+    Calling it from Python crashes. The wrapper for that is left out, because it is slow to compile.
+    """
     return cast(Function, _compile(function, no_cpython_wrapper=True))
 
 
 def inline(function: Function) -> Function:
-    """A kernel so short that passing it the search state would cost more than its work."""
+    """Compile a kernel so short that passing it the search state would cost more than its work."""
     return cast(Function, _compile(function, no_cpython_wrapper=True, forceinline=True))
 
 
 def view(function: Function) -> Function:
-    """A kernel that returns a slice. Without reference counts, Numba allows that only by pasting its code in."""
+    """Compile a kernel that returns a slice. Without reference counts, Numba must paste its code into the caller."""
     return cast(Function, _compile(function, inline="always"))
 
 
@@ -57,23 +55,51 @@ def _compile(function: Callable[..., Any], **options: object) -> Any:
 
 
 def _widened(argument: Any) -> Any:
+    """Return the type of an argument with each integer made 64 bits wide, and each constant made a variable."""
     if isinstance(argument, types.BaseAnonymousTuple):
         return types.Tuple([_widened(item) for item in cast(Any, argument)])
-    return types.int64 if isinstance(argument, types.Integer) else types.unliteral(argument)
+    if isinstance(argument, types.Integer):
+        return types.int64
+    return types.unliteral(argument)
+
+
+def _enable_caching(compiled: Any) -> None:
+    folder = _cache_folder()
+    if folder is None:
+        return
+    # Numba reads this setting only while caching is enabled. It is put back for the user's own kernels.
+    config: Any = numba.config
+    previous = config.CACHE_DIR
+    config.CACHE_DIR = folder
+    try:
+        compiled.enable_caching()
+    finally:
+        config.CACHE_DIR = previous
 
 
 @functools.cache
 def _cache_folder() -> str | None:
-    """Named after all kernel sources, because Numba misses a change to a callee in another file."""
-    digest = hashlib.sha256()
-    for file in sorted(Path(__file__).parents[1].rglob("*.py")):
-        source = file.read_bytes()
-        if b"search.compiler import" in source or file.parent.name in ("search", "annealing"):
-            digest.update(source)
-    folder = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("wsnsim"), digest.hexdigest()[:16])
+    """Return the folder for compiled kernels, or None if it cannot be written.
+
+    It is named after the source of all kernels, because Numba misses a change to a callee in another file.
+    """
+    caches = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("wsnsim")
+    folder = Path(caches, _digest_of_kernels())
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError:
         return None
     return str(folder)
+
+
+def _digest_of_kernels() -> str:
+    digest = hashlib.sha256()
+    for file in sorted(Path(__file__).parents[1].rglob("*.py")):
+        source = file.read_bytes()
+        defines_kernels = b"search.compiler import" in source
+        # Kernels also have the constants and record types of these packages compiled into them.
+        is_shared = file.parent.name in ("search", "annealing")
+        if defines_kernels or is_shared:
+            digest.update(source)
+    return digest.hexdigest()[:16]

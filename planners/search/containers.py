@@ -8,51 +8,63 @@ from wsnsim_planners.search.state import Search
 
 @inline
 def uniform(s: Search) -> float:
-    """SplitMix64, in [0, 1). NumPy's generators are slow to compile and need reference counts."""
+    """Draw a number in [0, 1) by SplitMix64. NumPy's generators are slow to compile and need reference counts."""
     s.totals.random += np.uint64(0x9E3779B97F4A7C15)
     bits = s.totals.random
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return float(np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11))) * 2.0**-53
+    bits = bits ^ (bits >> np.uint64(31))
+    top_53_bits = np.int64(bits >> np.uint64(11))  # A float holds no more.
+    return float(top_53_bits) * 2.0**-53
 
 
 @inline
 def between(s: Search, first: int, end: int) -> int:
-    """A random whole number from `first` up to, but not including, `end`."""
+    """Draw a whole number from `first` up to, but not including, `end`."""
     return first + int(uniform(s) * (end - first))
 
 
 @inline
 def heap_push(s: Search, key: float, sensor: int) -> None:
-    heap, place = s.heap, s.totals.heap_size
+    """Add a sensor to the binary heap."""
+    heap = s.heap
+    place = s.totals.heap_size
     s.totals.heap_size += 1
-    while place > 0 and heap[(place - 1) >> 1].key > key:
-        heap[place] = heap[(place - 1) >> 1]
-        place = (place - 1) >> 1
-    heap[place].key, heap[place].sensor = key, sensor
+    while place > 0:
+        above = (place - 1) >> 1
+        if heap[above].key <= key:
+            break
+        heap[place] = heap[above]
+        place = above
+    heap[place].key = key
+    heap[place].sensor = sensor
 
 
 @inline
 def heap_pop(s: Search) -> int:
-    """The sensor with the least key."""
-    s.totals.heap_size -= 1
-    heap, size = s.heap, s.totals.heap_size
+    """Take the sensor with the least key off the heap, and return it."""
+    heap = s.heap
     sensor: int = heap[0].sensor
-    place, child = 0, 1
-    while child < size:
-        if child + 1 < size and heap[child + 1].key < heap[child].key:
+    s.totals.heap_size -= 1
+    last = s.totals.heap_size
+    # The last entry sinks from the top to its place.
+    place = 0
+    child = 1
+    while child < last:
+        if child + 1 < last and heap[child + 1].key < heap[child].key:
             child += 1
-        if heap[child].key >= heap[size].key:
+        if heap[child].key >= heap[last].key:
             break
         heap[place] = heap[child]
-        place, child = child, 2 * child + 1
-    heap[place] = heap[size]
+        place = child
+        child = 2 * place + 1
+    heap[place] = heap[last]
     return sensor
 
 
 @inline
 def enqueue(s: Search, node: int) -> None:
-    """Note a sensor whose route or use deserves another look."""
+    """Note a sensor whose route or use deserves another look. Anything but a sensor is ignored."""
     if 0 <= node < len(s.sensor) and not s.sensor[node].queued:
         s.sensor[node].queued = True
         s.lists[s.totals.queued].queue = node
@@ -61,7 +73,7 @@ def enqueue(s: Search, node: int) -> None:
 
 @inline
 def dequeue(s: Search) -> int:
-    """A noted sensor, at random."""
+    """Take a random sensor off the queue, and return it."""
     place = between(s, 0, s.totals.queued)
     sensor: int = s.lists[place].queue
     s.totals.queued -= 1

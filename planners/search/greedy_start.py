@@ -7,32 +7,34 @@ from wsnsim_planners.search.changes import commit, is_hole, journal_is_full, mar
 from wsnsim_planners.search.compiler import entry, kernel
 from wsnsim_planners.search.covering import ChainRules, count_gains, cover_hole, list_holes, tidy
 from wsnsim_planners.search.loading import clear, load_period, store_period
-from wsnsim_planners.search.local_search import NOBODY
 from wsnsim_planners.search.problem import Ints, Problem
-from wsnsim_planners.search.state import ASLEEP, Search
+from wsnsim_planners.search.state import ASLEEP, NOBODY, Search
 
 MOST_VISITS = 2000
-"""Per hole. A failed search would otherwise cross the whole network."""
+"""Sensors that the search for one chain may visit. A failed search would otherwise cross the whole network."""
 REWARD = 3
-"""For covering the most points, in typical sensor-periods: worth a few more relays."""
+"""What the sensor that covers the most points earns, in typical sensor-periods. It is worth a few more relays."""
 
 
 def greedy_plan(s: Search, problem: Problem) -> Ints:
-    """Fill the search greedily, and return its parent matrix."""
+    """Fill the search greedily, from the sinks outward, and return its parent matrix."""
     scenario = problem.task.network.scenario
-    points = scenario.demand_xy[problem.groups.first_point]
-    outward = np.argsort(KDTree(scenario.sink_xy).query(points)[0], kind="stable")
+    group_xy = scenario.demand_xy[problem.groups.first_point]
+    distance_to_sink, _ = KDTree(scenario.sink_xy).query(group_xy)
+    outward = np.argsort(distance_to_sink, kind="stable")
+    reward = REWARD * problem.typical_mah * float(s.sensor["price"].mean())
     parents = np.full(s.cell.shape, ASLEEP, dtype=np.int32)
-    _fill(s, outward, REWARD * problem.typical_mah * float(s.sensor["price"].mean()), parents)
+    _fill(s, outward, reward, parents)
     return parents
 
 
 @entry
 def _fill(s: Search, order: Ints, reward: float, parents: Ints) -> None:
-    """Each period keeps what it can afford of the one before, and then covers its holes in the given order."""
+    """Let each period keep what it can afford of the one before, and then cover its holes in the given order."""
     clear(s)
     for t in range(len(s.period)):
-        load_period(s, t, parents[max(t - 1, 0)])
+        previous = max(t - 1, 0)  # The first period loads its own row, which is still empty.
+        load_period(s, t, parents[previous])
         for group in order:
             if s.stop.overdue or s.period[t].uncovered <= s.totals.allowance:
                 break
@@ -43,14 +45,16 @@ def _fill(s: Search, order: Ints, reward: float, parents: Ints) -> None:
 
 @kernel
 def _cover(s: Search, t: int, group: int, reward: float) -> None:
+    """Wake chains of sensors until a hole is covered. If that fails or does not pay, leave the plan as it was."""
     s.totals.stamp += 1
     holes = 0
     for sensor in sensors_of(s, group):
         holes = list_holes(s, t, sensor, holes)
     before = mark(s)
     while is_hole(s, t, group) and not journal_is_full(s):
-        holes, most = count_gains(s, t, holes)
-        if not cover_hole(s, t, group, ChainRules(reward / most, 0.0, NOBODY, MOST_VISITS)):
+        holes, most_points = count_gains(s, t, holes)
+        rules = ChainRules(reward=reward / most_points, noise=0.0, banned=NOBODY, most_visits=MOST_VISITS)
+        if not cover_hole(s, t, group, rules):
             break
     covered = not is_hole(s, t, group)
     if covered:

@@ -1,4 +1,7 @@
-"""The paper's local search (its section III-A): insertion, then swapping and removal in the perturbed region."""
+"""The paper's local search (its section III-A): insertion, then swapping and removal in the perturbed region.
+
+The perturbed region is the inserted sensor, its centre, with the nodes in its radio range.
+"""
 
 from typing import NamedTuple
 
@@ -25,120 +28,159 @@ from wsnsim_planners.search.changes import (
 )
 from wsnsim_planners.search.compiler import inline, kernel
 from wsnsim_planners.search.containers import between
-from wsnsim_planners.search.state import ASLEEP, Search
-
-NOBODY = -1
+from wsnsim_planners.search.state import ASLEEP, NOBODY, Search
 
 
 class Kept(NamedTuple):
     """Sensors that a search must leave alone, or NOBODY."""
 
     awake: int
+    """It may not be removed."""
     with_parent: int
+    """It must keep its parent."""
 
 
 NONE_KEPT = Kept(NOBODY, NOBODY)
 
 
 @inline
-def _cost_through(s: Search, t: int, sensor: int, parent: int, send: float, avoiding: int) -> Route:
-    """`route_from` a parent, with the cost of the hop to it."""
+def _route_through(s: Search, t: int, sensor: int, parent: int, send: float, avoiding: int) -> Route:
+    """Return the route that a sensor would have through this parent, with the cost of its own hop.
+
+    Without the departure `weigh_parents` the cost is plain charge, whatever the prices are.
+    """
     cost, room = route_from(s, t, parent, avoiding)
     if s.departures.weigh_parents or cost == np.inf:
-        return Route(cost + s.sensor[sensor].price * s.period[t].length * send, room)
+        own_cost = s.sensor[sensor].price * s.period[t].length * send
+        return Route(cost + own_cost, room)
+    root = len(s.sensor)
     mah = send
-    while parent < len(s.sensor):
-        mah += forwarding_mah(s, s.cell[t, parent].send)
-        parent = len(s.sensor) if aggregates(s) else s.cell[t, parent].parent
+    relay = parent
+    while relay < root:
+        mah += forwarding_mah(s, s.cell[t, relay].send)
+        if aggregates(s):
+            break
+        relay = s.cell[t, relay].parent
     return Route(s.period[t].length * mah, room)
 
 
 @inline
 def _passes(s: Search, t: int, node: int, relay: int) -> bool:
+    """Return whether a node's route passes through a relay."""
     return route_from(s, t, node, relay).cost == np.inf
 
 
 @inline
 def _may_adopt(s: Search, node: int, centre: int) -> bool:
-    """The paper swaps only within the perturbed region: `centre`, and the nodes in its radio range."""
+    """Return whether a swap may choose this node as a parent. The paper allows only those in the perturbed region."""
     if s.departures.swap_outside or centre == NOBODY:
         return True
     inside = node == centre
     for link in links(s, centre):
-        inside |= link.node == node
+        if link.node == node:
+            inside = True
     return inside
 
 
 @kernel
 def insertion(s: Search, t: int, sensor: int, on_credit: bool) -> bool:
-    """Route a childless sensor through the parent that adds the least charge, among those that can afford it.
+    """Route a childless sensor through the parent that adds the least cost, among those that can afford it (III-A1).
 
-    `on_credit`, it takes a route that cannot if there is no other, in the hope that a removal will pay for it.
+    If there is none, `on_credit` lets it take a route that cannot afford it, in the hope that a removal will pay for
+    that. Returns whether it found a parent.
     """
     length = s.period[t].length
-    spare = s.sensor[sensor].spare - (waking_mah(s, t, sensor) if s.cell[t, sensor].parent == ASLEEP else 0.0)
-    least, affordable, parent, send = np.inf, False, -1, 0.0
+    spare = s.sensor[sensor].spare
+    if s.cell[t, sensor].parent == ASLEEP:
+        spare -= waking_mah(s, t, sensor)
+    least = np.inf
+    best_has_room = False
+    parent = NOBODY
+    send = 0.0
     for link in links(s, sensor):
         if is_routed(s, t, link.node) and length * link.send <= spare:
-            cost, room = _cost_through(s, t, sensor, link.node, link.send, NOBODY)
-            if (room >= 1 or on_credit) and (cost < least if affordable == (room >= 1) else room >= 1):
-                least, affordable, parent, send = cost, room >= 1, link.node, link.send
-    if parent >= 0:
-        change(s, t, sensor, parent, send)
-    return parent >= 0
+            cost, room = _route_through(s, t, sensor, link.node, link.send, NOBODY)
+            has_room = room >= 1
+            # A route with room beats any without. The cost decides between two of a kind.
+            is_better = cost < least if has_room == best_has_room else has_room
+            if is_better and (has_room or on_credit):
+                least = cost
+                best_has_room = has_room
+                parent = link.node
+                send = link.send
+    if parent == NOBODY:
+        return False
+    change(s, t, sensor, parent, send)
+    return True
 
 
 @kernel
 def swapping(s: Search, t: int, sensor: int, shunned: int, centre: int) -> bool:
-    """Move a sensor and its subtree to the cheapest parent that makes no cycle and overdraws nobody.
+    """Move a sensor and its subtree to the cheapest parent that makes no cycle and overdraws nobody (III-A2).
 
-    Without a `shunned` parent to get away from, it moves only to save charge. `centre` is that of the perturbed
-    region, or NOBODY.
+    If its parent is `shunned`, it takes any route that avoids that sensor. If `shunned` is NOBODY, it moves only to
+    save cost. `centre` is that of the perturbed region, or NOBODY. Returns whether it moved.
     """
-    cell, avoiding = s.cell[t, sensor], sensor if shunned == NOBODY else shunned
-    first_parent, overdrawn = cell.parent, s.totals.overdrawn
-    least = np.inf if shunned != NOBODY else _cost_through(s, t, sensor, cell.parent, cell.send, NOBODY).cost
+    cell = s.cell[t, sensor]
+    first_parent = cell.parent
+    overdrawn_before = s.totals.overdrawn
+    if shunned == NOBODY:
+        avoiding = sensor
+        least = _route_through(s, t, sensor, cell.parent, cell.send, NOBODY).cost
+    else:
+        avoiding = shunned
+        least = np.inf
+    if aggregates(s):
+        # The cost then needs no walk to the sink. So look for a cycle only once a parent has proved cheaper.
+        avoiding = NOBODY
     for link in links(s, sensor):
-        if link.node != first_parent and is_routed(s, t, link.node):
-            # Under aggregation the cost needs no walk to the sink, so that waits until the parent is worth it.
-            cost = _cost_through(s, t, sensor, link.node, link.send, NOBODY if aggregates(s) else avoiding).cost
-            if cost < least - s.totals.tiny and _may_adopt(s, link.node, centre):
-                if aggregates(s) and (_passes(s, t, link.node, sensor) or _passes(s, t, link.node, shunned)):
-                    continue
-                before = mark(s)
-                change(s, t, sensor, link.node, link.send)
-                if s.totals.overdrawn > overdrawn:
-                    undo(s, before)
-                else:
-                    least = cost
+        if link.node == first_parent or not is_routed(s, t, link.node):
+            continue
+        cost = _route_through(s, t, sensor, link.node, link.send, avoiding).cost
+        if cost < least - s.totals.tiny and _may_adopt(s, link.node, centre):
+            if aggregates(s) and (_passes(s, t, link.node, sensor) or _passes(s, t, link.node, shunned)):
+                continue
+            before = mark(s)
+            change(s, t, sensor, link.node, link.send)
+            if s.totals.overdrawn > overdrawn_before:
+                undo(s, before)
+            else:
+                least = cost
     return bool(cell.parent != first_parent)
 
 
 @inline
 def is_unproductive(s: Search, t: int, sensor: int) -> bool:
-    """Whether what only this sensor covers is worth less than it could cost."""
-    loss = s.totals.point_value * shortfall_change(s, t, s.cell[t, sensor].sole_points)
-    if loss == 0:
+    """Return whether a sensor is redundant, or a leaf that costs more than the points that only it covers."""
+    cell = s.cell[t, sensor]
+    worth = s.totals.point_value * shortfall_change(s, t, cell.sole_points)
+    if worth == 0:
         return True
-    if s.cell[t, sensor].sources > 1:
+    if cell.sources > 1:
         return False
-    own = s.sensor[sensor].price * (waking_mah(s, t, sensor) + s.period[t].length * s.cell[t, sensor].send)
-    return bool(loss < own + route_from(s, t, s.cell[t, sensor].parent, NOBODY).cost)
+    own_mah = waking_mah(s, t, sensor) + s.period[t].length * cell.send
+    cost = s.sensor[sensor].price * own_mah + route_from(s, t, cell.parent, NOBODY).cost
+    return bool(worth < cost)
 
 
 @kernel
 def removal(s: Search, t: int, sensor: int, centre: int) -> bool:
-    """Put an unproductive sensor to sleep, if others can adopt its children and charge is saved."""
-    before, overdrawn = mark(s), s.totals.overdrawn
+    """Put a sensor to sleep, if others can adopt its children and the plan gets no worse (III-A3).
+
+    `centre` is that of the perturbed region, or NOBODY. Returns whether the sensor was removed.
+    """
+    root = len(s.sensor)
+    before = mark(s)
+    overdrawn_before = s.totals.overdrawn
     for link in links(s, sensor):
         if s.cell[t, sensor].sources == 1:
             break
-        is_child = link.node < len(s.sensor) and s.cell[t, link.node].parent == sensor
+        is_child = link.node < root and s.cell[t, link.node].parent == sensor
         if is_child and (journal_is_full(s) or not swapping(s, t, link.node, sensor, centre)):
             undo(s, before)
             return False
     change(s, t, sensor, ASLEEP, 0.0)
-    if s.totals.overdrawn > overdrawn or worse_by(s, before) > s.totals.tiny:
+    if s.totals.overdrawn > overdrawn_before or worse_by(s, before) > s.totals.tiny:
         undo(s, before)
         return False
     return True
@@ -146,57 +188,77 @@ def removal(s: Search, t: int, sensor: int, centre: int) -> bool:
 
 @kernel
 def restructure(s: Search, t: int, inserted: int, kept: Kept) -> None:
-    """Swapping and then removal among the sensors within radio range of one just inserted."""
-    # After a sweep, and until some sensor moves, the newcomer is the only parent that was not on offer before.
+    """Apply swapping and then removal to the sensors in radio range of one just inserted (the paper's figure 2)."""
+    root = len(s.sensor)
+    # A sweep has given every sensor its cheapest parent. So until one of them moves, a swap is worth trying only if
+    # the inserted sensor is a cheaper parent still.
     try_all = not (s.departures.sweep and s.departures.weigh_parents)
-    onward = route_from(s, t, inserted, NOBODY).cost
+    new_route_cost = route_from(s, t, inserted, NOBODY).cost
     for link in links(s, inserted):
         node = link.node
-        if node < len(s.sensor) and node != kept.with_parent and s.cell[t, node].parent >= 0 and not journal_is_full(s):
-            dearer = s.sensor[node].price * s.period[t].length * (link.send - s.cell[t, node].send)
-            if try_all or dearer + onward < route_from(s, t, s.cell[t, node].parent, NOBODY).cost:
-                try_all |= swapping(s, t, node, NOBODY, inserted)
+        if node == root or node == kept.with_parent or s.cell[t, node].parent < 0 or journal_is_full(s):
+            continue
+        cell = s.cell[t, node]
+        added_hop_cost = s.sensor[node].price * s.period[t].length * (link.send - cell.send)
+        worth_trying = try_all or added_hop_cost + new_route_cost < route_from(s, t, cell.parent, NOBODY).cost
+        if worth_trying and swapping(s, t, node, NOBODY, inserted):
+            try_all = True
     if not s.departures.sweep and inserted != kept.with_parent and not journal_is_full(s):
         swapping(s, t, inserted, NOBODY, inserted)
     for link in links(s, inserted):
         node = link.node
-        if node < len(s.sensor) and s.cell[t, node].parent >= 0 and _may_go(s, t, node, kept):
+        if node < root and s.cell[t, node].parent >= 0 and _may_remove(s, t, node, kept):
             removal(s, t, node, inserted)
 
 
 @inline
-def _may_go(s: Search, t: int, sensor: int, kept: Kept) -> bool:
-    """The paper removes only a sensor that has no children, and no point that it alone covers."""
+def _may_remove(s: Search, t: int, sensor: int, kept: Kept) -> bool:
+    """Return whether to try a sensor's removal. The paper removes only one with no children and no sole points."""
     cell = s.cell[t, sensor]
-    if sensor == kept.awake or (kept.with_parent != NOBODY and s.cell[t, kept.with_parent].parent == sensor):
+    if sensor == kept.awake:
         return False
-    if (cell.sources > 1 and not s.departures.remove_relays) or (cell.sole_points and not s.departures.remove_dear):
+    if kept.with_parent != NOBODY and s.cell[t, kept.with_parent].parent == sensor:
+        return False
+    if cell.sources > 1 and not s.departures.remove_relays:
+        return False
+    if cell.sole_points and not s.departures.remove_dear:
         return False
     return is_unproductive(s, t, sensor)
 
 
 @kernel
 def sweep(s: Search, t: int, kept: Kept) -> None:
-    """Swapping and removal over the whole period, which the paper does not have."""
-    changed = s.departures.sweep
+    """Apply removal and swapping to the whole period until nothing changes. The paper does not have this."""
+    if not s.departures.sweep:
+        return
+    changed = True
     while changed:
         changed = False
         for place in range(len(s.sensor)):
             sensor = s.lists[place].shuffled
             if s.cell[t, sensor].parent >= 0 and sensor != kept.with_parent:
-                removed = _may_go(s, t, sensor, kept) and removal(s, t, sensor, NOBODY)
-                changed |= removed or swapping(s, t, sensor, NOBODY, NOBODY)
+                removed = _may_remove(s, t, sensor, kept) and removal(s, t, sensor, NOBODY)
+                if removed or swapping(s, t, sensor, NOBODY, NOBODY):
+                    changed = True
                 commit(s)
 
 
 @kernel
 def _insert_partners(s: Search, t: int, inserted: int) -> None:
-    """Where points need several sensors, one alone may cover nothing. Add those that its nearest goal still lacks."""
-    goal, lacking = NOBODY, s.totals.most_degree
+    """Insert the sensors that are missing from the hole in range that is nearest to being covered.
+
+    Where points need several sensors, one alone may cover nothing, and its insertion would never pay.
+    """
+    goal = NOBODY
+    fewest_missing = s.totals.most_degree
     for group in groups_of(s, inserted):
-        if 0 < s.group[group].degree - s.watch[t, group].count < lacking:
-            goal, lacking = group, s.group[group].degree - s.watch[t, group].count
-    for _ in range(0 if goal == NOBODY else lacking):  # One that is inserted may be the route of the next.
+        missing = s.group[group].degree - s.watchers[t, group].count
+        if 0 < missing < fewest_missing:
+            goal = group
+            fewest_missing = missing
+    if goal == NOBODY:
+        return
+    for _ in range(fewest_missing):  # One that is inserted may be the route of the next.
         for sensor in sensors_of(s, goal):
             if is_hole(s, t, goal) and s.cell[t, sensor].parent == ASLEEP:
                 insertion(s, t, sensor, False)
@@ -204,16 +266,24 @@ def _insert_partners(s: Search, t: int, inserted: int) -> None:
 
 @kernel
 def local_search(s: Search, t: int, patience: int, kept: Kept) -> None:
-    """Try sleeping sensors in random order until `patience` in a row, or all of them, bring no improvement."""
+    """Insert sleeping sensors in random order, restructure the tree around each, and keep the changes that pay.
+
+    It ends when `patience` insertions in a row (the paper's BMAX), or all that are possible, have brought no gain.
+    """
     count = len(s.sensor)
-    for place in range(count - 1, 0, -1):
-        one, other = s.lists[place], s.lists[between(s, 0, place + 1)]
+    for place in range(count - 1, 0, -1):  # Shuffle the sensors.
+        one = s.lists[place]
+        other = s.lists[between(s, 0, place + 1)]
         one.shuffled, other.shuffled = other.shuffled, one.shuffled
     sweep(s, t, kept)
-    place = seen = failures = 0
+    place = 0
+    # Both count from the last gain.
+    seen = 0
+    failures = 0
     while seen < count and failures < patience and not s.stop.raised:
         sensor = s.lists[place].shuffled
-        place, seen = (place + 1 if place + 1 < count else 0), seen + 1
+        place = place + 1 if place + 1 < count else 0
+        seen += 1
         before = mark(s)
         if s.cell[t, sensor].parent != ASLEEP or not insertion(s, t, sensor, s.departures.credit):
             continue
@@ -222,7 +292,8 @@ def local_search(s: Search, t: int, patience: int, kept: Kept) -> None:
         restructure(s, t, sensor, kept)
         if s.totals.overdrawn == 0 and worse_by(s, before) < -s.totals.tiny:
             commit(s)
-            seen = failures = 0
+            seen = 0
+            failures = 0
         else:
             undo(s, before)
             failures += 1

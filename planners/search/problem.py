@@ -18,53 +18,62 @@ Ints = NDArray[np.signedinteger[Any]]
 Bools = NDArray[np.bool_]
 
 SLACK = 5e-10
-"""Half the model's allowance on a battery (mAh); the other half absorbs rounding."""
+"""The mAh by which a search may overdraw a battery. The model allows twice that; the other half absorbs rounding."""
 LEAST_TYPICAL_MAH = 2.0**-3
 """Solvers' tolerances are absolute. Where a sensor's period costs less than this, all charges are scaled up."""
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """All sinks are merged into one root, node n. Charges are in mAh per period, over and above sleeping.
+    """The links, point groups and charges of a task, without the parts that no plan can change.
 
-    Links are sorted by sender and then by receiver. Only sensors that can afford a period have any.
+    The sensors are nodes 0 to n − 1, and all sinks are merged into one root, node n. Links are sorted by sender and
+    then by receiver. Only sensors that can afford a period have any.
+
+    Charges are in mAh per period, over and above sleeping, and multiplied by `scale`. A plan's total of such charge
+    is called its `extra_mah`. `in_full` gives true mAh again.
     """
 
     task: wsnsim.Task
-    """With its charges multiplied by `scale`, like all others here. `in_full` gives true mAh again."""
+    """Its charges are multiplied by `scale` too."""
     scale: float
     sender: Ints
     receiver: Ints
     send_mah: Floats
-    """Per link and per source that it carries."""
+    """Per link, the charge of sending one stream."""
     sink_of: Ints
     """Per sensor, the sink that the root stands for."""
     groups: Any
     """The point groups. They are not the task's own: sensors too weak to work are left out."""
     upkeep_mah: float
+    """The charge of being active."""
     receive_mah: float
+    """The charge of receiving one stream."""
     wake_mah: float
+    """The charge of waking up once."""
     sleep_mah: float
+    """The charge of sleeping, which every sensor pays in every period."""
     aggregation: bool
 
     @classmethod
     def of(cls, task: wsnsim.Task) -> "Problem":
-        horizon = task.periods if task.objective == "energy" else 1
         task, scale = _scaled(task)
-        network = task.network.without(~_can_afford_a_period(task, horizon, 2 * SLACK * scale))
+        network = task.network.without(~_can_afford_a_period(task, tolerance_mah=2 * SLACK * scale))
         network = network.without(~network.reachable)
-        costs, hours = network.costs, task.period_hours
-        receiver = np.minimum(network.link_node, network.sensor_count)
-        order = np.lexsort((network.link_ma, receiver, network.link_sensor))
-        first = np.ones(len(order), dtype=bool)
-        first[1:] = (np.diff(network.link_sensor[order]) != 0) | (np.diff(receiver[order]) != 0)
-        links = order[first]
-        to_sinks = links[receiver[links] == network.sensor_count]
+        root = network.sensor_count
+        receiver = np.minimum(network.link_node, root)
+        links = _cheapest_links(network, receiver)
+
+        to_sinks = links[receiver[links] == root]
         sink_of = np.full(network.sensor_count, wsnsim.ASLEEP)
         sink_of[network.link_sensor[to_sinks]] = network.link_node[to_sinks]
+
         groups = network.point_groups
         if task.objective == "lifetime" and task.required_points == network.coverable_points:
             groups = groups.hardest()
+
+        costs = network.costs
+        hours = task.period_hours
         return cls(
             task=task,
             scale=scale,
@@ -81,12 +90,25 @@ class Problem:
         )
 
     def with_hardest_groups(self) -> "Problem":
-        """A smaller problem, with the same figures for every plan that covers all coverable points."""
+        """Return a smaller problem, with the same figures for every plan that covers all coverable points."""
         return replace(self, groups=self.groups.hardest())
+
+    def with_periods(self, periods: int) -> "Problem":
+        """Return the same problem over another horizon."""
+        return replace(self, task=replace(self.task, periods=periods))
+
+    @property
+    def sensor_count(self) -> int:
+        return self.task.network.sensor_count
+
+    @property
+    def root(self) -> int:
+        """The node that stands for all sinks."""
+        return self.task.network.sensor_count
 
     @property
     def cover(self) -> "csr_array[np.bool_, tuple[int, int]]":
-        """Point groups × sensors."""
+        """Who senses what, as a matrix of point groups × sensors."""
         return cast("csr_array[np.bool_, tuple[int, int]]", self.groups.sensors)
 
     @property
@@ -96,11 +118,6 @@ class Problem:
     @property
     def group_degree(self) -> Ints:
         return cast(Ints, self.groups.degree)
-
-    @property
-    def root(self) -> int:
-        """Also the number of sensors."""
-        return self.task.network.sensor_count
 
     @property
     def hopeless_points(self) -> int:
@@ -114,95 +131,145 @@ class Problem:
 
     @cached_property
     def typical_mah(self) -> float:
-        """The scale of one sensor's charge in a period; never zero."""
+        """The scale of one sensor's charge in a period: that of a relay with one child. It is never zero."""
         sending = float(self.send_mah.mean()) if len(self.send_mah) else 0.0
-        return abs(self.upkeep_mah) + 2 * sending + self.receive_mah + self.wake_mah / self.task.periods or 1.0
+        waking = self.wake_mah / self.task.periods
+        total = abs(self.upkeep_mah) + 2 * sending + self.receive_mah + waking
+        return total or 1.0
 
     @cached_property
     def most_per_sensor_mah(self) -> float:
         """More than any sensor can draw in a period."""
-        relaying = self.root * (float(self.send_mah.max(initial=0)) + self.receive_mah)
-        return abs(self.upkeep_mah) + self.wake_mah + relaying
+        dearest_stream = float(self.send_mah.max(initial=0)) + self.receive_mah
+        return abs(self.upkeep_mah) + self.wake_mah + self.sensor_count * dearest_stream
 
     @cached_property
     def region(self) -> Ints:
         """Per sensor, the nearest sink."""
         scenario = self.task.network.scenario
-        return np.asarray(KDTree(scenario.sink_xy).query(scenario.sensor_xy)[1])
+        _, nearest = KDTree(scenario.sink_xy).query(scenario.sensor_xy)
+        return np.asarray(nearest)
 
     def budget_mah(self, periods: int) -> Floats:
-        """What each sensor can spend once it has set aside enough to sleep through `periods`."""
+        """Return what each sensor can spend once it has set aside enough to sleep through `periods`."""
         return np.maximum(self.task.battery_mah - self.sleep_mah * periods, 0.0)
 
+    def activation_mah(self, awake: Bools) -> Floats:
+        """Return what each sensor must pay to be on next, which is nothing if it is `awake` already."""
+        return np.where(awake, 0.0, self.wake_mah)
+
     def least_cost_to_sink(self, price: Floats) -> Floats:
-        """Per sensor, what sending one stream to a sink costs at these prices per mAh, if any sensor may relay."""
+        """Return the least cost of sending one stream from each sensor to a sink, at these prices per mAh.
+
+        Any sensor may relay. Under aggregation a stream merges with others, so 0 is all that can be said.
+        """
         if self.aggregation:
-            return np.zeros(self.root)
+            return np.zeros(self.sensor_count)
+        node_price = np.append(price, 0)  # The root pays nothing.
+        hop_cost = price[self.sender] * self.send_mah + node_price[self.receiver] * self.receive_mah
         order, inward = self._inward
-        hop = price[self.sender] * self.send_mah + np.append(price, 0)[self.receiver] * self.receive_mah
-        graph = csr_array((hop[order], inward.indices, inward.indptr), shape=inward.shape)
-        return np.nan_to_num(dijkstra(graph, indices=[self.root], min_only=True)[:-1], posinf=0)
+        graph = csr_array((hop_cost[order], inward.indices, inward.indptr), shape=inward.shape)
+        cost = dijkstra(graph, indices=[self.root], min_only=True)
+        return np.nan_to_num(cost[: self.sensor_count], posinf=0)
 
     def link_costs(self, price: Floats) -> Floats:
-        """Per link, the least that its sender's own stream costs if it takes that link."""
-        onward = np.append(price * self.receive_mah + self.least_cost_to_sink(price), 0)
+        """Return, per link, the least that its sender's own stream costs if it takes that link."""
+        onward = price * self.receive_mah + self.least_cost_to_sink(price)
+        onward = np.append(onward, 0)  # The root pays nothing.
         return np.asarray(price[self.sender] * self.send_mah + onward[self.receiver])
 
     @cached_property
     def _inward(self) -> tuple[Ints, Any]:
         """The links in order of receiver, and the same as a matrix from receiver to sender."""
+        nodes = self.sensor_count + 1
         ends = self.receiver.astype(np.int32), self.sender.astype(np.int32)
-        inward = csr_array((np.arange(len(self.sender)) + 1, ends), shape=(self.root + 1, self.root + 1))
+        numbers = np.arange(len(self.sender)) + 1  # From 1, since a sparse matrix may drop a 0.
+        inward = csr_array((numbers, ends), shape=(nodes, nodes))
         return inward.data - 1, inward
 
     def links_of(self, senders: Ints, receivers: Ints) -> Ints:
-        return np.searchsorted(self._link_keys, senders.astype(np.int64) * (self.root + 1) + receivers)
+        """Return the numbers of the links with these ends."""
+        return np.searchsorted(self._link_keys, self._keys_of(senders, receivers))
 
     @cached_property
     def _link_keys(self) -> Ints:
-        return self.sender.astype(np.int64) * (self.root + 1) + self.receiver
+        return self._keys_of(self.sender, self.receiver)
+
+    def _keys_of(self, senders: Ints, receivers: Ints) -> Ints:
+        """Return one number for each pair of ends, which sorts as the links do."""
+        nodes = self.sensor_count + 1
+        return senders.astype(np.int64) * nodes + receivers
 
     def covered_points(self, parents: Ints) -> int:
-        """In the period with this row of parents."""
-        return int(self.group_size @ (self.cover @ (parents != wsnsim.ASLEEP).astype(np.int32) >= self.group_degree))
+        """Count the points that are covered in a period with this row of parents."""
+        active = (parents != wsnsim.ASLEEP).astype(np.int32)
+        is_covered = self.cover @ active >= self.group_degree
+        return int(self.group_size @ is_covered)
 
     def sleeping_mah(self, periods: int) -> float:
-        """In true mAh."""
-        return float(np.minimum(self.task.network.scenario.battery_mah, self.sleep_mah * periods / self.scale).sum())
+        """Return the true mAh that all sensors together draw by sleeping for so many periods."""
+        each_mah = self.sleep_mah * periods / self.scale
+        return float(np.minimum(self.task.network.scenario.battery_mah, each_mah).sum())
 
     def in_full(self, uncovered: int, extra_mah: float, periods: int | None = None) -> tuple[int, float]:
-        """A plan's figures with the parts that no plan changes added back."""
-        periods = self.task.periods if periods is None else periods
-        return uncovered + self.hopeless_points * periods, extra_mah / self.scale + self.sleeping_mah(periods)
+        """Return a plan's uncovered point-periods and true mAh, with the parts that no plan changes added back."""
+        if periods is None:
+            periods = self.task.periods
+        all_uncovered = uncovered + self.hopeless_points * periods
+        energy_mah = extra_mah / self.scale + self.sleeping_mah(periods)
+        return all_uncovered, energy_mah
 
     def report(self, uncovered: int, extra_mah: float, periods: int | None = None) -> None:
+        """Tell the task's monitor of a plan."""
         self.task.monitor.report(*self.in_full(uncovered, extra_mah, periods), periods=periods)
 
     def report_bound(self, extra_mah: float) -> None:
+        """Tell the task's monitor of a bound on the charge."""
         if math.isfinite(extra_mah):
-            self.task.monitor.report_bound(energy_mah=self.in_full(0, extra_mah)[1])
+            _, energy_mah = self.in_full(0, extra_mah)
+            self.task.monitor.report_bound(energy_mah=energy_mah)
 
     def with_sinks(self, parents: Ints) -> Ints:
-        """A parent matrix with the root replaced by each sensor's own sink."""
+        """Return a parent matrix with the root replaced by each sensor's own sink."""
         return np.where(parents == self.root, self.sink_of.astype(np.int32), parents)
 
 
 def _scaled(task: wsnsim.Task) -> tuple[wsnsim.Task, float]:
-    """The scale is a power of two, so that it adds no rounding."""
-    costs = task.network.costs
-    linked = task.network.cheapest_ma[np.isfinite(task.network.cheapest_ma)]
-    typical_mah = (float(linked.mean()) if len(linked) else 0.0) * task.period_hours
+    """Return the task with its charges scaled up to about 1 mAh a period if they are small, and the factor.
+
+    The factor is a power of two, so that it adds no rounding.
+    """
+    cheapest_ma = task.network.cheapest_ma
+    linked_ma = cheapest_ma[np.isfinite(cheapest_ma)]
+    typical_ma = float(linked_ma.mean()) if len(linked_ma) else 0.0
+    typical_mah = typical_ma * task.period_hours
     if not 0 < typical_mah < LEAST_TYPICAL_MAH:
         return task, 1.0
     scale = 2.0 ** math.ceil(-math.log2(typical_mah))
+    costs = task.network.costs
     names = ("wake_mah", "awake_ma", "asleep_ma", "receive_ma", "link_ma")
-    network = replace(task.network, costs=replace(costs, **{name: getattr(costs, name) * scale for name in names}))
-    return replace(task, network=network, battery_mah=(task.battery_mah + SLACK) * scale - SLACK), scale
+    scaled_costs = replace(costs, **{name: getattr(costs, name) * scale for name in names})
+    network = replace(task.network, costs=scaled_costs)
+    battery_mah = (task.battery_mah + SLACK) * scale - SLACK  # The slack, which searches add, is scaled too.
+    return replace(task, network=network, battery_mah=battery_mah), scale
 
 
-def _can_afford_a_period(task: wsnsim.Task, horizon: int, allowance: float) -> Bools:
-    budget = task.battery_mah - task.sleep_mah * horizon + allowance
+def _can_afford_a_period(task: wsnsim.Task, tolerance_mah: float) -> Bools:
+    """Return which sensors can be on at all, and still sleep through the shortest plan that the task allows."""
+    horizon = task.periods if task.objective == "energy" else 1
+    budget = task.battery_mah - task.sleep_mah * horizon + tolerance_mah
+    one_period = task.network.cheapest_period_mah(task.period_hours, awake=True) - task.sleep_mah
     # Where sleeping is the dearer state, more periods on cost less.
-    extra = task.network.cheapest_period_mah(task.period_hours, awake=True) - task.sleep_mah
-    least = np.minimum(extra, extra * horizon) + task.network.costs.wake_mah * ~task.awake
-    return np.asarray(budget >= np.maximum(least, 0))
+    being_on = np.minimum(one_period, one_period * horizon)
+    waking = np.where(task.awake, 0.0, task.network.costs.wake_mah)
+    return np.asarray(budget >= np.maximum(being_on + waking, 0))
+
+
+def _cheapest_links(network: wsnsim.Network, receiver: Ints) -> Ints:
+    """Return the cheapest link between each sender and receiver, in that order. Only those to the root can repeat."""
+    order = np.lexsort((network.link_ma, receiver, network.link_sensor))
+    new_sender = np.diff(network.link_sensor[order]) != 0
+    new_receiver = np.diff(receiver[order]) != 0
+    is_first = np.ones(len(order), dtype=bool)
+    is_first[1:] = new_sender | new_receiver
+    return order[is_first]

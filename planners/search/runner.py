@@ -22,7 +22,7 @@ GRACE_SECONDS = 1.0
 
 
 class Runner:
-    """Its `stop` flags are shared with the kernels."""
+    """Runs jobs while it watches the monitor. It tells their kernels to end through the flags in `stop`."""
 
     def __init__(self, monitor: wsnsim.Monitor) -> None:
         self.monitor = monitor
@@ -37,35 +37,44 @@ class Runner:
         return self.run_all([job])[0]
 
     def run_all(self, jobs: Sequence[Callable[[], Answer]]) -> list[Answer]:
+        """Run each job in a thread of its own, and return their answers in the same order."""
         with _clock_stopped_while_compiling(self.monitor), ThreadPoolExecutor(len(jobs)) as pool:
             futures = [pool.submit(job) for job in jobs]
             try:
                 while wait(futures, timeout=POLL_SECONDS).not_done:
                     self._poll()
             except BaseException:
-                self.stop.raised = self.stop.overdue = True
+                self.stop.raised = True
+                self.stop.overdue = True
                 raise
             return [future.result() for future in futures]
 
     def _poll(self) -> None:
         monitor = self.monitor
         if not self.stopped and monitor.should_stop():
-            self.stop.raised, self._overdue_at = True, monitor.seconds + GRACE_SECONDS
+            self.stop.raised = True
+            self._overdue_at = monitor.seconds + GRACE_SECONDS
         self.stop.overdue = monitor.seconds > self._overdue_at
         monitor.progress(None)
 
 
 @functools.cache
 def _announce_compiling() -> None:
+    """Say that kernels are being compiled. The cache makes this happen only once."""
     logging.getLogger("wsnsim").warning(
         "Compiling this planner's kernels, which takes about half a minute. Later runs reuse them."
     )
 
 
 class _CompileListener(event.Listener):  # type: ignore[misc,unused-ignore]
+    """Stops the monitor's clock while any thread compiles kernels or loads them."""
+
     def __init__(self, monitor: wsnsim.Monitor) -> None:
         self.monitor = monitor
-        self.depth, self.pause, self.lock = 0, ExitStack(), threading.Lock()
+        self.depth = 0
+        """Events that have started and not yet ended."""
+        self.pause = ExitStack()
+        self.lock = threading.Lock()
 
     def on_start(self, event: Any) -> None:
         with self.lock:

@@ -9,7 +9,7 @@ import pytest
 import wsnsim
 from wsnsim_planners.ea import ea
 from wsnsim_planners.grasp import grasp_h, grasp_r
-from wsnsim_planners.search.departures import NAMES
+from wsnsim_planners.search.departures import NAMES, choose_departures
 
 pytestmark = pytest.mark.slow
 
@@ -31,10 +31,24 @@ def same(one, other):
     return np.array_equal(one.plan.parents, other.plan.parents)
 
 
+def test_the_grasps_take_only_the_departures_of_the_shared_local_search():
+    shared = ["sweep", "swap_outside", "remove_relays", "remove_dear", "credit", "weigh_parents", "reverse"]
+    assert departures_of("grasp-h") == departures_of("grasp-r") == shared
+    assert departures_of("ea") == list(NAMES)
+    with pytest.raises(wsnsim.InputError, match="no parameter 'pace'"):
+        planned("grasp-h", pace=False)
+
+
+def test_a_mistyped_departure_is_refused():
+    with pytest.raises(TypeError, match="'swep'"):
+        choose_departures(swep=False)
+
+
 @pytest.mark.parametrize("planner", PLANNERS)
 def test_published_turns_every_departure_off_unless_it_is_set(planner):
     on, off = (dict.fromkeys(departures_of(planner), value) for value in (True, False))
-    published, default = planned(planner, published=True), planned(planner)
+    published = planned(planner, published=True)
+    default = planned(planner)
     assert same(published, planned(planner, fitness="paper", **off))
     assert same(default, planned(planner, published=True, fitness="objective", **on))
     assert not same(published, default)

@@ -23,7 +23,7 @@ def empty_start(monkeypatch):
     """The solver must then find the plan as well as prove it."""
 
     def start(self):
-        asleep = np.full((1, self.problem.root), wsnsim.ASLEEP, dtype=np.int32)
+        asleep = np.full((1, self.problem.sensor_count), wsnsim.ASLEEP, dtype=np.int32)
         return self.polisher.score(CompactPlan(asleep, np.array([self.problem.task.periods])))
 
     monkeypatch.setattr(rounds.EnergyChain, "start", start)

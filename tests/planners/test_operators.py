@@ -17,11 +17,11 @@ from wsnsim_planners.search.departures import choose_departures
 from wsnsim_planners.search.loading import load
 from wsnsim_planners.search.problem import Problem
 from wsnsim_planners.search.runner import Runner
-from wsnsim_planners.search.state import figures, new_search, parent_matrix
+from wsnsim_planners.search.state import NOBODY, figures, new_search, parent_matrix
 
 pytestmark = pytest.mark.slow
 
-NOBODY, NONE_KEPT = local_search.NOBODY, local_search.NONE_KEPT
+NONE_KEPT = local_search.NONE_KEPT
 _ = None
 
 
@@ -36,7 +36,8 @@ class Bench:
     """A search that holds the given routes."""
 
     def __init__(self, scenario, routes, seed=0, **departures):
-        self.scenario, self.number = scenario, {name: i for i, name in enumerate(scenario.sensor_ids)}
+        self.scenario = scenario
+        self.number = {name: i for i, name in enumerate(scenario.sensor_ids)}
         self.task = wsnsim.Task(
             network=scenario.network,
             periods=len(routes),
@@ -112,7 +113,8 @@ def test_the_published_operators_give_figure_2(tmp_path):
 
 
 def test_only_the_sweep_removes_a_sensor_with_no_insertion_nearby(tmp_path):
-    scenario, routes = site(tmp_path, {"a": (1, 0), "idle": (-1, 0)}, "a"), {"a": "sink1", "idle": "sink1"}
+    scenario = site(tmp_path, {"a": (1, 0), "idle": (-1, 0)}, "a")
+    routes = {"a": "sink1", "idle": "sink1"}
     assert searched(Bench(scenario, [routes])) == {"a": "sink1"}
     assert searched(Bench(scenario, [routes], sweep=False)) == routes
 
@@ -175,7 +177,9 @@ def test_figure_6_union_of_each_period(period, first_wins_ties, expected):
 
 
 def test_union_draws_the_periods_in_random_order_and_mostly_once_each():
-    bench, child, children = Bench(wsnsim.load_scenario("40x4"), [{}]), np.empty_like(FIRST), []
+    bench = Bench(wsnsim.load_scenario("40x4"), [{}])
+    child = np.empty_like(FIRST)
+    children = []
     for _ in range(1000):
         call(operators.union, bench.s, FIRST, FIRST, child)
         children.append(tuple(FIRST.tolist().index(row) for row in child.tolist()))
@@ -184,7 +188,8 @@ def test_union_draws_the_periods_in_random_order_and_mostly_once_each():
 
 
 def test_a_published_union_draws_each_period_once():
-    bench, child = Bench(wsnsim.load_scenario("40x4"), [{}], redraw=False), np.empty_like(FIRST)
+    bench = Bench(wsnsim.load_scenario("40x4"), [{}], redraw=False)
+    child = np.empty_like(FIRST)
     for _ in range(100):
         call(operators.union, bench.s, FIRST, FIRST, child)
         assert sorted(child.tolist()) == sorted(FIRST.tolist())
