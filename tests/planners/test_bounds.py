@@ -42,7 +42,8 @@ def test_no_plan_outlives_the_general_bound(tmp_path):
     lifetimes = set()
     for seed in range(120):
         case = awkward_case(tmp_path, seed)
-        lifetimes.add(longest := longest_lifetime(*case, MOST_PERIODS))
+        longest = longest_lifetime(*case, MOST_PERIODS)
+        lifetimes.add(longest)
         assert lifetime_bound(task_of(*case, "lifetime")).periods >= longest, seed
     assert lifetimes == set(range(MOST_PERIODS + 1))
 
@@ -60,11 +61,10 @@ def test_the_longest_lifetime_lies_between_each_plan_and_its_bound(tmp_path, pla
 @pytest.mark.parametrize("planner", ["colgen", "ilp"])
 def test_the_best_plan_lies_between_each_plan_and_its_bounds(tmp_path, planner):
     for seed in range(50):
-        scenario, reserve, _ = case = awkward_case(tmp_path, seed)
-        if (
-            scenario.battery_mah.min() * (1 - reserve)
-            < scenario.energy.sleep_ma * scenario.period_hours * scenario.periods
-        ):
+        case = awkward_case(tmp_path, seed)
+        scenario, reserve, _ = case
+        sleep_mah = scenario.energy.sleep_ma * scenario.period_hours * scenario.periods
+        if scenario.battery_mah.min() * (1 - reserve) < sleep_mah:
             solution = wsnsim.plan(scenario, planner, params=PARAMS[planner], reserve=reserve)
             assert (solution.status, solution.uncovered_bound, solution.energy_bound_mah) == ("feasible", None, None)
             continue
@@ -80,9 +80,11 @@ def test_a_plan_called_optimal_is(tmp_path, planner):
     for seed in range(100, 116):
         scenario, reserve, _ = awkward_case(tmp_path, seed)
         options = {"params": PARAMS[planner], "reserve": reserve}
-        if (cheapest := wsnsim.plan(scenario, planner, **options)).status == "optimal":
+        cheapest = wsnsim.plan(scenario, planner, **options)
+        if cheapest.status == "optimal":
             assert (cheapest.uncovered, cheapest.energy_mah) == pytest.approx(best_plan(scenario, reserve)[:2]), seed
-        if (longest := wsnsim.plan(scenario, planner, objective="lifetime", **options)).status == "optimal":
+        longest = wsnsim.plan(scenario, planner, objective="lifetime", **options)
+        if longest.status == "optimal":
             assert min(longest.plan.periods, MOST_PERIODS) == longest_lifetime(scenario, reserve, most=MOST_PERIODS)
         proofs += [cheapest.status, longest.status].count("optimal")
     assert proofs >= 16
@@ -110,7 +112,8 @@ def test_a_plan_ends_before_a_sleeper_runs_out_even_if_its_planner_goes_on(tmp_p
 
 @pytest.mark.parametrize("planner", ["colgen", "greedy", "all-on"])
 def test_free_coverage_with_dear_sleep_gets_a_feasible_plan(tmp_path, planner):
-    (path := tmp_path / "dear.toml").write_text(
+    path = tmp_path / "dear.toml"
+    path.write_text(
         "periods = 30\ncoverage_target = 0.8\nfield = { width = 1, height = 1 }\n"
         "sensors = { count = 40, seed = 171, radio_radius = 6 }\n"
         "energy = { sleep_ma = 40, activation_mah = 0, maintenance_ma = 0, transmit_duty = 0 }\n"

@@ -65,7 +65,8 @@ def test_awkward_scenarios_get_a_plan_that_the_simulator_confirms(tmp_path, plan
 def test_no_planner_beats_brute_force(tmp_path, planner):
     for seed in range(8):
         scenario = tiny_scenario(tmp_path, seed)
-        solution, (uncovered, energy, _) = confirmed(scenario, planner, seed=seed), best_plan(scenario)
+        solution = confirmed(scenario, planner, seed=seed)
+        uncovered, energy, _ = best_plan(scenario)
         assert (solution.uncovered, round(solution.energy_mah, 6)) >= (uncovered, round(energy, 6))
 
 

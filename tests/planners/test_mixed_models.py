@@ -20,7 +20,8 @@ def cases(tmp_path_factory):
     found = []
     for seed in SEEDS:
         path = mixed_scenario(tmp_path_factory.mktemp("mixed"), seed)
-        scenario, periods = wsnsim.load_scenario(path), list(checked_periods(path))
+        scenario = wsnsim.load_scenario(path)
+        periods = list(checked_periods(path))
         longest = longest_lifetime(scenario, most=MOST_PERIODS, periods=periods)
         found.append((path, scenario, best_plan(scenario, periods=periods), longest))
     return found
@@ -28,7 +29,8 @@ def cases(tmp_path_factory):
 
 def checked(path, scenario, planner, objective):
     run = wsnsim.run(scenario, planner, params=QUICK[planner], objective=objective)
-    solution, score = run.solution, check_plan.score(check_plan.Network(path), run.solution.plan.routes())
+    solution = run.solution
+    score = check_plan.score(check_plan.Network(path), run.solution.plan.routes())
     assert run.confirmed, path
     assert score["violations"] == [], path
     assert (score["uncovered"], score["lifetime_periods"]) == (solution.uncovered, solution.lifetime_periods), path

@@ -19,7 +19,8 @@ def test_the_arborescence_is_the_cheapest_of_all_trees():
         rng = np.random.default_rng(seed)
         cost = np.where(rng.random((5, 6)) < 0.35, np.inf, rng.integers(0, 9, (5, 6)) + np.array([0] * 5 + [10]))
         np.fill_diagonal(cost, np.inf)
-        least, parents = cost[np.arange(5), trees].sum(axis=1).min(), minimum_arborescence(cost)
+        least = cost[np.arange(5), trees].sum(axis=1).min()
+        parents = minimum_arborescence(cost)
         if least == np.inf:
             assert parents is None
             impossible += 1
