@@ -25,10 +25,14 @@ SETTINGS: dict[str, dict[str, object]] = {
 
 
 def mean_figures(scenario: str, planner: str, params: dict[str, object], seeds: int) -> str:
-    if not params.keys() <= inspect.signature(PLANNERS[planner]).parameters.keys():
+    """Return the mean uncovered point-periods and mAh as one cell, which is empty if the planner lacks a parameter."""
+    accepted = inspect.signature(PLANNERS[planner]).parameters
+    if any(name not in accepted for name in params):
         return ""
     plans = [wsnsim.plan(scenario, planner, params=params, seed=seed) for seed in range(seeds)]
-    return f"{fmean(plan.uncovered for plan in plans):.1f} / {fmean(plan.energy_mah for plan in plans):,.0f}"
+    uncovered = fmean(plan.uncovered for plan in plans)
+    energy_mah = fmean(plan.energy_mah for plan in plans)
+    return f"{uncovered:.1f} / {energy_mah:,.0f}"
 
 
 def main() -> None:
