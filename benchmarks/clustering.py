@@ -38,23 +38,30 @@ energy = {{ profile = "first-order", aggregation = {aggregation}, bits = 2000, f
 
 
 def measure(strategy: str, joules: float, layout: int, folder: Path) -> list[float]:
-    """The three deaths, and the seconds of planning a round."""
+    """The rounds of the three deaths on one layout, and the seconds of planning a round."""
     positions = np.random.default_rng(layout).uniform(0, 50, (100, 2))
     rows = "".join(f"{name},{x:.3f},{y:.3f}\n" for name, (x, y) in enumerate(positions, 1))
     (folder / "layout.csv").write_text("id,x,y\n" + rows)
-    periods, path = round(HORIZON_FACTOR * PUBLISHED[joules][strategy][1]), folder / "setting.toml"
-    path.write_text(SETTING.format(periods=periods, joules=joules, aggregation=str(strategy == "leach").lower()))
+    _, last_death = PUBLISHED[joules][strategy]
+    periods = round(HORIZON_FACTOR * last_death)
+    aggregation = "true" if strategy == "leach" else "false"
+    path = folder / "setting.toml"
+    path.write_text(SETTING.format(periods=periods, joules=joules, aggregation=aggregation))
     solution = verified_plan(path, strategy, seed=layout)
     summary = wsnsim.simulate(path, solution).summary()
     if summary[DEATHS[-1]] is None:
         raise SystemExit(f"{strategy}, layout {layout}: some sensors outlived {periods} rounds.")
-    return [*(float(str(summary[name])) for name in DEATHS), solution.plan_seconds / periods]
+    rounds = [float(str(summary[name])) for name in DEATHS]
+    return [*rounds, solution.plan_seconds / periods]
 
 
 def compared(mean: float, published: int, target: int | None) -> str:
+    """A mean with its distance from the published figure, and whether that is within the target percentage."""
     percent = 100 * (mean / published - 1)
-    verdict = "" if target is None else f", {'within' if abs(percent) <= target else 'MISSES'} {target} %"
-    return f"{mean:.1f} ({percent:+.1f} %{verdict})"
+    if target is None:
+        return f"{mean:.1f} ({percent:+.1f} %)"
+    verdict = "within" if abs(percent) <= target else "MISSES"
+    return f"{mean:.1f} ({percent:+.1f} %, {verdict} {target} %)"
 
 
 def main() -> None:
@@ -64,12 +71,15 @@ def main() -> None:
     options = parser.parse_args()
     header(["Strategy", "First death", "Published", "Half dead", "Last death", "Published", "Planning, ms a round"])
     with tempfile.TemporaryDirectory() as folder:
-        for strategy, published in PUBLISHED[options.joules].items():
+        for strategy, (published_first, published_last) in PUBLISHED[options.joules].items():
             runs = [measure(strategy, options.joules, layout, Path(folder)) for layout in range(options.layouts)]
             first, half, last, seconds = np.mean(runs, axis=0)
-            targets = TARGET_PERCENT[strategy] if options.joules == 0.5 else (None, None)
-            early, late = map(compared, (first, last), published, targets)
-            row(strategy, early, published[0], f"{half:.1f}", late, published[1], f"{1000 * seconds:.2f}")
+            first_target, last_target = TARGET_PERCENT[strategy] if options.joules == 0.5 else (None, None)
+            first_cell = compared(first, published_first, first_target)
+            last_cell = compared(last, published_last, last_target)
+            row(
+                strategy, first_cell, published_first, f"{half:.1f}", last_cell, published_last, f"{1000 * seconds:.2f}"
+            )
 
 
 if __name__ == "__main__":

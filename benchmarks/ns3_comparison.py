@@ -73,7 +73,10 @@ class Figures(NamedTuple):
 
 
 def shortest_routes(scenario: wsnsim.Scenario) -> wsnsim.Plan:
-    """Ties go to the first parent listed. No planner is used, so that none can change the cases."""
+    """The plan in which every sensor takes its shortest route in metres. Ties go to the first parent listed.
+
+    No planner is used, so that none can change the cases.
+    """
     metres = cdist(scenario.node_xy, scenario.node_xy)
     metres[(metres == 0) | (metres > scenario.radio.radius)] = np.inf
     to_sink = shortest_path(metres, indices=len(metres) - 1)
@@ -83,6 +86,7 @@ def shortest_routes(scenario: wsnsim.Scenario) -> wsnsim.Plan:
 
 
 def cases() -> Iterator[Case]:
+    """Each of `LOADS` on its layout, and then the Intel lab's cases if they are there."""
     for name, (periods, seconds, packets) in LOADS.items():
         layout = name.partition("-")[0]
         settings: dict[str, object] = {
@@ -105,6 +109,7 @@ def cases() -> Iterator[Case]:
 
 
 def build_ns3(folder: str) -> Path:
+    """Compile the ns-3 program into a folder, and return its path."""
     program = Path(folder, SOURCE.stem)
     try:
         command = ["g++", "-O2", "-std=c++17", str(SOURCE), "-o", str(program)]
@@ -115,8 +120,9 @@ def build_ns3(folder: str) -> Path:
 
 
 def run_wsnsim(case: Case, seed: int) -> tuple[Figures, list[tuple[float, int]]]:
-    """Also returns the second at which each packet was made, and its source."""
-    made, make = [], PacketLog.make
+    """Run the packet engine. Returns its figures, and the second at which each packet was made with its source."""
+    made = []
+    make = PacketLog.make
 
     def note(log: PacketLog, source: int, now: float, within: Round) -> Packet:
         made.append((now * 3600, source))
@@ -127,26 +133,39 @@ def run_wsnsim(case: Case, seed: int) -> tuple[Figures, list[tuple[float, int]]]
         packets = wsnsim.simulate(case.scenario, case.plan, engine="packet", seed=seed).packets
         cpu = time.process_time() - started
     assert packets is not None
-    delivered, latency = 100 * packets.delivered.sum() / len(made), packets.latency_ms["mean"] or math.nan
-    return Figures(delivered, latency, packets.retries.sum() / packets.hops.sum(), cpu), made
+    delivered_percent = 100 * packets.delivered.sum() / len(made)
+    latency_ms = packets.latency_ms["mean"] or math.nan
+    retries_per_hop = packets.retries.sum() / packets.hops.sum()
+    return Figures(delivered_percent, latency_ms, retries_per_hop, cpu), made
 
 
 def run_ns3(program: Path, case: Case, seed: int, made: Sequence[tuple[float, int]]) -> Figures:
-    scenario, radio, xy = case.scenario, case.scenario.radio, case.scenario.node_xy
+    """Run ns-3 with the packets that wsnsim `made`."""
+    text = ns3_input(case, seed, made)
+    output = subprocess.run([program], input=text, stdout=subprocess.PIPE, text=True, check=True).stdout
+    delivered, total_latency, hops, retries, cpu = map(float, output.split())
+    return Figures(100 * delivered / len(made), 1000 * total_latency / delivered, retries / hops, cpu)
+
+
+def ns3_input(case: Case, seed: int, made: Sequence[tuple[float, int]]) -> str:
+    """What the ns-3 program reads: a line of settings, a line for each node, and a line for each packet."""
+    scenario = case.scenario
+    radio = scenario.radio
+    xy = scenario.node_xy
     assert case.plan.active.all() and (case.plan.parents == case.plan.parents[0]).all(), "the routes must be fixed"
     parents = np.append(case.plan.parents[0], [-1] * len(scenario.sink_ids))
-    ranges = radio.level_range[radio.level_for(np.hypot(*(xy - xy[parents]).T))]
-    seconds, noise_below = case.plan.periods * scenario.period_hours * 3600, 10 * math.log10(SENSITIVITY)
-    setup = (seed, seconds, radio.path_loss_exponent, noise_below, FRAME_BYTES, QUEUE_LENGTH, len(xy))
-    lines = (setup, *zip(*xy.T, parents, ranges, strict=True), *made)
-    text = "\n".join(" ".join(map(str, line)) for line in lines)
-    output = subprocess.run([program], input=text, stdout=subprocess.PIPE, text=True, check=True).stdout
-    delivered, latency, hops, retries, cpu = map(float, output.split())
-    return Figures(100 * delivered / len(made), 1000 * latency / delivered, retries / hops, cpu)
+    metres_to_parent = np.hypot(*(xy - xy[parents]).T)
+    ranges = radio.level_range[radio.level_for(metres_to_parent)]
+    seconds = case.plan.periods * scenario.period_hours * 3600
+    noise_below_db = 10 * math.log10(SENSITIVITY)
+    setup = (seed, seconds, radio.path_loss_exponent, noise_below_db, FRAME_BYTES, QUEUE_LENGTH, len(xy))
+    nodes = zip(*xy.T, parents, ranges, strict=True)
+    lines = (setup, *nodes, *made)
+    return "\n".join(" ".join(map(str, line)) for line in lines)
 
 
 def mean_figures(program: Path, case: Case, seeds: int) -> tuple[Figures, Figures]:
-    """wsnsim's and ns-3's."""
+    """The figures of wsnsim and of ns-3, as means over so many seeds."""
     runs = []
     for seed in range(seeds):
         ours, made = run_wsnsim(case, seed)
@@ -164,7 +183,7 @@ def side_by_side(ours: Figures, theirs: Figures) -> tuple[str, str, str]:
 
 
 def beside_stock(seeds: int, measured: dict[str, Figures]) -> Iterator[tuple[str, ...]]:
-    """`measured` gets wsnsim's figures."""
+    """A row for each case, beside the unchanged ns-3. `measured` gets wsnsim's figures."""
     with tempfile.TemporaryDirectory() as folder:
         program = build_ns3(folder)
         for case in cases():
@@ -174,11 +193,13 @@ def beside_stock(seeds: int, measured: dict[str, Figures]) -> Iterator[tuple[str
 
 
 def beside_corrected(measured: dict[str, Figures]) -> Iterator[tuple[str, ...]]:
+    """A row for each measured case, beside the stored results of the corrected ns-3."""
     with (STORED / "reference.csv").open(newline="") as file:
         stored = {row["case"]: row for row in csv.DictReader(file) if row["variant"] == "corrected"}
     for name, ours in measured.items():
         delivery, latency, retries = (float(stored[name][key]) for key in ("delivery", "latency_ms", "retries_per_hop"))
-        points, percent = ours.delivered_percent - 100 * delivery, 100 * (ours.latency_ms / latency - 1)
+        points = ours.delivered_percent - 100 * delivery
+        percent = 100 * (ours.latency_ms / latency - 1)
         theirs = Figures(100 * delivery, latency, retries, math.nan)
         yield name, *side_by_side(ours, theirs), f"{points:+.2f}", f"{percent:+.1f}"
 

@@ -17,7 +17,8 @@ from simulator_support import peak_mib, seconds_and_timeouts, square_site
 
 import wsnsim
 
-RANGE, INTERVAL_SECONDS = 15.0, 10
+RANGE = 15.0
+INTERVAL_SECONDS = 10
 RIVAL_SECONDS = 300
 """wsnsimpy simulates a twelfth of the hour, at the same rate of packets."""
 RIVAL_PAYLOAD_BITS = 40 * 8
@@ -43,9 +44,10 @@ def grid(hours: float = 1.0) -> tuple[wsnsim.Scenario, wsnsim.Plan]:
 
 
 def run_wsnsimpy(scenario: wsnsim.Scenario, plan: wsnsim.Plan, counts: dict[str, int]) -> None:
-    """The same positions, routes and traffic. `counts` gets the packets sent and delivered, and the hops."""
+    """Run wsnsimpy on the same network and traffic. `counts` gets the packets sent and delivered, and hops."""
     rival: Any = import_module("wsnsimpy.wsnsimpy")
-    simulator, parents = rival.Simulator(until=RIVAL_SECONDS, timescale=0), plan.parents[0].tolist()
+    simulator = rival.Simulator(until=RIVAL_SECONDS, timescale=0)
+    parents = plan.parents[0].tolist()
     seen: set[tuple[int, tuple[int, float]]] = set()
     counts.update(sent=0, delivered=0, hops=0)
 
@@ -68,7 +70,8 @@ def run_wsnsimpy(scenario: wsnsim.Scenario, plan: wsnsim.Plan, counts: dict[str,
 
     for position in scenario.node_xy.tolist():
         node = simulator.add_node(rival.LayeredNode, position)
-        node.tx_range, node.on_receive = RANGE, partial(receive, node)
+        node.tx_range = RANGE
+        node.on_receive = partial(receive, node)
         if node.id < len(parents):
             simulator.env.process(source(node))
     simulator.run()
@@ -80,6 +83,7 @@ def speed_row(name: str, sent: int, delivered: int, hops: int, timing: tuple[flo
 
 
 def speed(scenario: wsnsim.Scenario, plan: wsnsim.Plan, result: wsnsim.Result) -> Iterator[tuple[object, ...]]:
+    """A row for wsnsim, and one for wsnsimpy if it is installed."""
     packets = result.packets
     assert packets is not None
     timing = seconds_and_timeouts(partial(wsnsim.simulate, scenario, plan, engine="packet"), repeats=3)
@@ -91,6 +95,7 @@ def speed(scenario: wsnsim.Scenario, plan: wsnsim.Plan, result: wsnsim.Result) -
 
 
 def memory() -> Iterator[tuple[object, ...]]:
+    """The peak memory of a short run, and of one with ten times the packets."""
     for hours in (0.05, 0.5):
         scenario, plan = grid(hours)
         peak = peak_mib(partial(wsnsim.simulate, scenario, plan, engine="packet"))
@@ -98,6 +103,7 @@ def memory() -> Iterator[tuple[object, ...]]:
 
 
 def shadowing() -> Iterator[tuple[object, ...]]:
+    """A row for each strength of shadowing, with the mean percentage delivered at each link margin."""
     scenario, plan = grid(hours=0.01)
 
     def delivered(shadowing_db: float, margin_db: float, seed: int) -> float:
@@ -106,14 +112,18 @@ def shadowing() -> Iterator[tuple[object, ...]]:
         assert packets is not None
         return 100 * (packets.delivery_ratio or 0)
 
-    for db in (4, 8):
-        means = (fmean(delivered(db, margin, seed) for seed in range(SHADOWING_SEEDS)) for margin in (0, 5, 10, 20))
-        yield db, *(f"{mean:.1f}" for mean in means)
+    def mean_delivered(shadowing_db: float, margin_db: float) -> float:
+        return fmean(delivered(shadowing_db, margin_db, seed) for seed in range(SHADOWING_SEEDS))
+
+    for shadowing_db in (4, 8):
+        means = [mean_delivered(shadowing_db, margin_db) for margin_db in (0, 5, 10, 20)]
+        yield shadowing_db, *(f"{mean:.1f}" for mean in means)
 
 
 def main() -> None:
     scenario, plan = grid()
-    by_packet, by_flow = wsnsim.simulate(scenario, plan, engine="packet"), wsnsim.simulate(scenario, plan)
+    by_packet = wsnsim.simulate(scenario, plan, engine="packet")
+    by_flow = wsnsim.simulate(scenario, plan)
     header = ("Simulator", "Packets", "Delivered (%)", "Hops a second", "Timeouts per hop")
     print_table(header, speed(scenario, plan, by_packet))
     extra = 100 * (by_packet.energy_mah / by_flow.energy_mah - 1)

@@ -33,7 +33,8 @@ def measure(count: int, layout: int) -> tuple[float, ...]:
         path.write_text(SCENARIO.format(count=count, layout=layout))
         started = time.process_time()
         run = wsnsim.run(path, "peas-protocol", params={"probing_range": PROBING_RANGE}, objective="lifetime")
-    result, record = run.result, run.result.protocol
+    result = run.result
+    record = result.protocol
     assert record is not None
     return (
         result.lifetime_periods * result.scenario.period_hours,
@@ -51,12 +52,13 @@ def main() -> None:
     header(["Sensors", "Lifetime (h)", "Control's share of the charge", "Control packets", "Data frames", "CPU (s)"])
     lifetimes = []
     for count in COUNTS:
-        hours, share, messages, frames, seconds = np.mean([measure(count, layout) for layout in layouts], axis=0)
+        runs = [measure(count, layout) for layout in layouts]
+        hours, share, messages, frames, seconds = np.mean(runs, axis=0)
         lifetimes.append(hours)
         row(count, f"{hours:.2f}", f"{100 * share:.3f} %", f"{messages:,.0f}", f"{frames:,.0f}", f"{seconds:.1f}")
     slope, offset = np.polyfit(COUNTS, lifetimes, 1)
-    fit = np.corrcoef(COUNTS, lifetimes)[0, 1] ** 2
-    print(f"\nLifetime = {100 * slope:.2f} h for each 100 sensors {offset:+.2f} h, with R² = {fit:.3f}.")
+    r_squared = np.corrcoef(COUNTS, lifetimes)[0, 1] ** 2
+    print(f"\nLifetime = {100 * slope:.2f} h for each 100 sensors {offset:+.2f} h, with R² = {r_squared:.3f}.")
 
 
 if __name__ == "__main__":

@@ -34,9 +34,13 @@ def timeout_seconds(count: int = 100_000) -> float:
 
 def seconds_and_timeouts(work: Callable[[], object], repeats: int = 5) -> tuple[float, float]:
     """The time of `work`, also in bare timeouts. The two are timed in turn, and the best of each counts."""
-    pairs = [(cpu_seconds(work), timeout_seconds()) for _ in range(repeats)]
-    seconds, timeout = map(min, zip(*pairs, strict=True))
-    return seconds, seconds / timeout
+    work_times = []
+    timeout_times = []
+    for _ in range(repeats):
+        work_times.append(cpu_seconds(work))
+        timeout_times.append(timeout_seconds())
+    seconds = min(work_times)
+    return seconds, seconds / min(timeout_times)
 
 
 def peak_mib(work: Callable[[], object]) -> float:
@@ -52,6 +56,7 @@ def peak_mib(work: Callable[[], object]) -> float:
 def square_site(
     sensors: Iterable[Point], sinks: Iterable[Point], side: float, settings: Mapping[str, object]
 ) -> wsnsim.Scenario:
+    """A square field with these sensors and sinks. `settings` maps dotted keys to values."""
     with tempfile.TemporaryDirectory() as folder:
         rows = "".join(f"{number},{x},{y}\n" for number, (x, y) in enumerate(sensors, 1))
         Path(folder, "nodes.csv").write_text("id,x,y\n" + rows)
