@@ -9,7 +9,10 @@ from wsnsim.simulation.tables import Columns, as_lists
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ProtocolRecord:
+    """The part of a `Result` that only a protocol's run has."""
+
     name: str
+    """The protocol's name."""
     control_packets: IntArray
     """Per period, the protocol's frames that went on the air, retries included."""
     data_frames: IntArray
@@ -32,7 +35,8 @@ class ProtocolRecord:
 
     def connected_at(self, hours: float) -> int:
         """The points that were covered at this instant."""
-        return int(self.connected[self.hours.searchsorted(hours, side="right") - 1])
+        last_change = self.hours.searchsorted(hours, side="right") - 1
+        return int(self.connected[last_change])
 
     def summary(self) -> dict[str, object]:
         return {
@@ -51,5 +55,10 @@ class ProtocolRecord:
 
     def timeline_table(self) -> Columns:
         """Columns with a row for each change."""
-        points = {"sensed_points": self.sensed, "connected_points": self.connected}
-        return as_lists({"hours": self.hours, "working_sensors": self.working, **points})
+        columns = {
+            "hours": self.hours,
+            "working_sensors": self.working,
+            "sensed_points": self.sensed,
+            "connected_points": self.connected,
+        }
+        return as_lists(columns)

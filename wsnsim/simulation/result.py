@@ -17,13 +17,17 @@ from wsnsim.simulation.checks import one_of
 from wsnsim.simulation.nodes.coverage import coverage_of
 from wsnsim.simulation.packet.statistics import PacketStatistics
 from wsnsim.simulation.protocol_record import ProtocolRecord
-from wsnsim.simulation.tables import Columns, as_lists, joule_columns
+from wsnsim.simulation.tables import DECIMALS, Columns, as_lists, joule_columns, rounded_or_none
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Ending = Literal["end of plan", "no route", "period limit"]
 DEATH_ROUNDS = ("rounds_to_first_death", "rounds_to_half_dead", "rounds_to_all_dead")
+_ROUNDING = 1e-15
+"""A time that is this share of itself from a period boundary counts as on it."""
+_VIOLATIONS_SHOWN = 10
+"""In a notebook, where a long list would hide the figures."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -65,6 +69,7 @@ class Result:
     packets: PacketStatistics | None
     """The counts and latency of the packets, by period. It is None under the flow engine."""
     react: str
+    """What happened when a sensor died: `"keep"`, `"repair"`, `"replan"` or `"live"`."""
     replans: int
     """How often the run was planned again."""
     ended_by: Ending
@@ -128,7 +133,7 @@ class Result:
     @property
     def half_dead_hours(self) -> float | None:
         """When half of the sensors, rounded up, had died; None if that never happened."""
-        return _time_of((len(self.death_hours) + 1) // 2, self.death_hours)
+        return _time_of(_half_of(len(self.death_hours)), self.death_hours)
 
     @property
     def first_spent_hours(self) -> float | None:
@@ -154,16 +159,16 @@ class Result:
             "energy_mah": rounded_mah(self.energy_mah),
             "lifetime_periods": self.lifetime_periods,
             "periods_on_target": self.periods_on_target,
-            "first_death_hours": _rounded(self.first_death_hours),
-            "half_dead_hours": _rounded(self.half_dead_hours),
-            "first_spent_hours": _rounded(self.first_spent_hours),
+            "first_death_hours": rounded_or_none(self.first_death_hours, DECIMALS),
+            "half_dead_hours": rounded_or_none(self.half_dead_hours, DECIMALS),
+            "first_spent_hours": rounded_or_none(self.first_spent_hours, DECIMALS),
             "dead_sensors": int(np.count_nonzero(~np.isnan(self.death_hours))),
             "failed_sensors": int(np.count_nonzero(self.failed)),
             "spent_sensors": int(np.count_nonzero(~np.isnan(self.spent_hours))),
             "react": self.react,
             "replans": self.replans,
             "ended_by": self.ended_by,
-            "energy_j": round(self.energy_j, 9),
+            "energy_j": round(self.energy_j, DECIMALS),
             **death_rounds(self),
         }
         if self.periods > self.planned_periods:
@@ -174,13 +179,18 @@ class Result:
             figures["unobserved"] = round(float(missed.sum()), 3)
         if self.protocol is not None:
             figures |= self.protocol.summary()
-        return figures | {"violations": list(self.violations), "simulate_seconds": round(self.simulate_seconds, 6)}
+        figures["violations"] = list(self.violations)
+        figures["simulate_seconds"] = round(self.simulate_seconds, 6)
+        return figures
 
     def period_table(self) -> Columns:
         """Columns with a row per period, counted from 1."""
         scenario = self.scenario
         number = np.arange(1, self.periods + 1)
         end_hours = number.astype(np.float64) * scenario.period_hours
+        dead = _count_until(
+            self.death_hours, end_hours * (1 - _ROUNDING)
+        )  # A death on a boundary is the next period's.
         columns = {
             "period": number,
             "end_hours": end_hours,
@@ -190,21 +200,26 @@ class Result:
             "coverage_percent": 100 * self.connected / scenario.total_points,
             "active_sensors": self.plan.active.sum(axis=1),
             "cut_off_sensors": self.cut_off.sum(axis=1),
-            "alive_sensors": len(scenario.sensor_ids) - _count_before(self.death_hours, end_hours * (1 - 1e-15)),
-            "spent_sensors": _count_before(self.spent_hours, end_hours),
+            "alive_sensors": len(scenario.sensor_ids) - dead,
+            "spent_sensors": _count_until(self.spent_hours, end_hours),
             **{f"{cause}_mah": charge for cause, charge in self.charge_mah.items()},
             "energy_mah": np.sum(list(self.charge_mah.values()), axis=0),
             "residual_mah": self.residual_mah[1:].sum(axis=1),
         }
-        columns |= self.packets.period_columns() if self.packets else {}
+        if self.packets is not None:
+            columns |= self.packets.period_columns()
         # Last, so that programs which read columns by position keep working.
-        columns |= {"sensed_points": self.sensed, "usable_sensors": usable_sensors(self)[1:]}
-        columns |= self.protocol.period_columns() if self.protocol else {}
-        return as_lists(columns | joule_columns(columns, scenario.energy, "energy_mah"))
+        columns["sensed_points"] = self.sensed
+        columns["usable_sensors"] = usable_sensors(self)[1:]
+        if self.protocol is not None:
+            columns |= self.protocol.period_columns()
+        columns |= joule_columns(columns, scenario.energy, "energy_mah")
+        return as_lists(columns)
 
     def sensor_table(self) -> Columns:
         """Columns with a row per sensor. A time that never came is NaN."""
-        scenario, active = self.scenario, self.plan.active
+        scenario = self.scenario
+        # A sensor has the first of these states that fits it.
         states = {"failed": self.failed, "dead": ~np.isnan(self.death_hours), "spent": ~np.isnan(self.spent_hours)}
         xy = scenario.sensor_xy if scenario.has_node_positions else np.full(scenario.sensor_xy.shape, np.nan)
         columns = {
@@ -214,7 +229,7 @@ class Result:
             "battery_mah": self.residual_mah[0],
             "drawn_mah": self.residual_mah[0] - self.residual_mah[-1],
             "residual_mah": self.residual_mah[-1],
-            "active_periods": active.sum(axis=0),
+            "active_periods": self.plan.active.sum(axis=0),
             "cut_off_periods": self.cut_off.sum(axis=0),
             "max_load": self.load.max(axis=0, initial=0),
             "spent_hours": self.spent_hours,
@@ -223,7 +238,8 @@ class Result:
         if self.packets is not None:
             columns["packets_sent"] = self.packets.sent_by_sensor
             columns["packets_delivered"] = self.packets.delivered_by_sensor
-        columns |= joule_columns(columns, scenario.energy, "drawn_mah") | {"rounds_to_death": rounds_to_death(self)}
+        columns |= joule_columns(columns, scenario.energy, "drawn_mah")
+        columns["rounds_to_death"] = rounds_to_death(self)
         return {"id": list(scenario.sensor_ids)} | as_lists(columns)
 
     def to_frame(self, rows: Literal["periods", "sensors"] = "periods") -> pd.DataFrame:
@@ -235,7 +251,8 @@ class Result:
 
     def _repr_html_(self) -> str:
         figures = self.summary() | {"violations": len(self.violations)}
-        rows = [*figures.items(), *(("violation", text) for text in self.violations[:10])]
+        rows = list(figures.items())
+        rows += [("violation", text) for text in self.violations[:_VIOLATIONS_SHOWN]]
         cells = "".join(f"<tr><th>{name}</th><td>{html.escape(str(value))}</td></tr>" for name, value in rows)
         return f"<table><caption>Simulation of {html.escape(self.scenario.name)}</caption>{cells}</table>"
 
@@ -253,29 +270,40 @@ def rounds_to_death(result: Result) -> FloatArray:
 
     This is death as the clustering literature counts it, where a period is called a round.
     """
-    periods = np.fmin(result.death_hours, result.spent_hours) / result.scenario.period_hours
-    return np.asarray(np.floor(periods * (1 + 1e-15)))
+    periods = _unusable_hours(result) / result.scenario.period_hours
+    return np.asarray(np.floor(periods * (1 + _ROUNDING)))
 
 
 def death_rounds(result: Result) -> dict[str, int | None]:
     """The rounds until the first sensor, half (rounded up) and all had died. None if the run ended before that."""
     rounds = rounds_to_death(result)
-    times = (_time_of(rank, rounds) for rank in (1, (len(rounds) + 1) // 2, len(rounds)))
-    return {name: None if time is None else int(time) for name, time in zip(DEATH_ROUNDS, times, strict=True)}
+    deaths_wanted = (1, _half_of(len(rounds)), len(rounds))
+    figures: dict[str, int | None] = {}
+    for name, deaths in zip(DEATH_ROUNDS, deaths_wanted, strict=True):
+        reached_in = _time_of(deaths, rounds)
+        figures[name] = None if reached_in is None else int(reached_in)
+    return figures
 
 
 def usable_sensors(result: Result) -> IntArray:
     """At each period boundary from time 0, the sensors that are neither dead nor spent."""
     hours = np.arange(result.periods + 1, dtype=np.float64) * result.scenario.period_hours
-    return len(result.death_hours) - _count_before(np.fmin(result.death_hours, result.spent_hours), hours + EPS)
+    return len(result.death_hours) - _count_until(_unusable_hours(result), hours + EPS)
 
 
-def _count_before(hours: FloatArray, limits: FloatArray) -> IntArray:
+def _unusable_hours(result: Result) -> FloatArray:
+    """The hour at which each sensor died or was spent, whichever came first; NaN if neither did."""
+    return np.fmin(result.death_hours, result.spent_hours)
+
+
+def _half_of(count: int) -> int:
+    """Half, rounded up."""
+    return (count + 1) // 2
+
+
+def _count_until(hours: FloatArray, limits: FloatArray) -> IntArray:
+    """For each limit, how many of the hours are no later than it. NaN is later than any."""
     return np.searchsorted(np.sort(hours), limits, side="right")
-
-
-def _rounded(hours: float | None) -> float | None:
-    return None if hours is None else round(hours, 9)
 
 
 def _time_of(rank: int, hours: FloatArray) -> float | None:

@@ -8,20 +8,31 @@ from wsnsim.model.energy import Energy
 
 Columns = dict[str, list[Any]]
 
-DECIMALS, SMALL_DECIMALS, SMALL = 9, 12, 0.01
-"""A table's numbers are rounded. Small ones keep more decimals, since a radio in joules draws only millionths."""
+DECIMALS = 9
+"""A table's numbers are rounded to so many."""
+SMALL = 0.01
+SMALL_DECIMALS = 12
+"""Numbers below `SMALL` keep more decimals, since a radio in joules draws only millionths."""
 
 
 def as_lists(columns: dict[str, Any]) -> Columns:
-    """Plain Python values, without the last digits of rounding noise."""
-    return {name: (_rounded(v) if v.dtype.kind == "f" else v).tolist() for name, v in columns.items()}
+    """Turn arrays into lists of plain Python values, without the last digits of rounding noise."""
+    return {name: _without_noise(values).tolist() for name, values in columns.items()}
 
 
 def joule_columns(columns: dict[str, Any], energy: Energy, always: str) -> dict[str, Any]:
-    """The column `always` in joules; for a scenario in joules, every column in mAh."""
+    """Convert columns from mAh to joules: all of them for a scenario in joules, and otherwise only `always`."""
     charges = [name for name in columns if name.endswith("_mah")] if energy.in_joules else [always]
     return {name.removesuffix("mah") + "j": columns[name] * energy.joules_per_mah for name in charges}
 
 
-def _rounded(values: Any) -> Any:
-    return np.where(np.abs(values) < SMALL, values.round(SMALL_DECIMALS), values.round(DECIMALS)) + 0.0
+def rounded_or_none(value: float | None, decimals: int) -> float | None:
+    return None if value is None else round(value, decimals)
+
+
+def _without_noise(values: Any) -> Any:
+    if values.dtype.kind != "f":
+        return values
+    is_small = np.abs(values) < SMALL
+    rounded = np.where(is_small, values.round(SMALL_DECIMALS), values.round(DECIMALS))
+    return rounded + 0.0  # This turns -0.0 into 0.0.

@@ -31,13 +31,15 @@ class Controller:
         self.replans = 0
         self._parents = parents
         self._first_period = 0
+        """The period of the first row of `_parents`. A new plan starts later."""
 
     def parents(self, period: int, sensors: SensorStates) -> IntArray:
         """Each sensor's parent for the period that is about to start, or ASLEEP."""
         if not len(self._parents):
             return np.full(len(sensors.alive), ASLEEP, dtype=np.int32)
-        row: IntArray = self._parents[min(period - self._first_period, len(self._parents) - 1)]
+        last_row = len(self._parents) - 1
+        row: IntArray = self._parents[min(period - self._first_period, last_row)]
         return row
 
     def note_death(self, sensor: int) -> None:
-        """A fixed plan takes no notice."""
+        """Hear that a sensor has died. A fixed plan takes no notice."""

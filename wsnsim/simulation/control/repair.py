@@ -11,11 +11,16 @@ from wsnsim.simulation.nodes.routes import Routes
 
 
 class RouteRepair:
+    """Mends the routes in place, with what the cut-off sensors could learn from their neighbours."""
+
     def __init__(
         self, routes: Routes, links: Links, currents: Currents, batteries: Batteries, alive: BoolArray
     ) -> None:
-        self._routes, self._links, self._currents = routes, links, currents
-        self._balance, self._alive = batteries.balance, alive
+        self._routes = routes
+        self._links = links
+        self._currents = currents
+        self._balance = batteries.balance
+        self._alive = alive
         self._neighbours = cache(links.neighbours)
 
     def reconnect(self, stranded: Iterable[int], hours: float) -> list[int]:
@@ -29,19 +34,32 @@ class RouteRepair:
         changed: list[int] = []
         may_wake = False
         while waiting:
-            for sensor in waiting:
-                if sensor not in routes.cut_off:
-                    continue
-                if (parent := self._best_parent(sensor)) is not None:
-                    changed += routes.attach(sensor, parent)
-                elif may_wake and (bridge := self._best_bridge(sensor, hours)) is not None:
-                    changed += routes.attach(*bridge) + routes.attach(sensor, bridge[0])
-                    break
-            left = [sensor for sensor in waiting if sensor in routes.cut_off]
-            stuck = len(left) == len(waiting)
-            if stuck and may_wake:
+            changed += self._ask_in_turn(waiting, hours, may_wake=may_wake)
+            still_waiting = [sensor for sensor in waiting if sensor in routes.cut_off]
+            is_stuck = len(still_waiting) == len(waiting)
+            if is_stuck and may_wake:
                 break
-            waiting, may_wake = left, stuck
+            waiting = still_waiting
+            may_wake = is_stuck
+        return changed
+
+    def _ask_in_turn(self, waiting: list[int], hours: float, *, may_wake: bool) -> list[int]:
+        """Let each sensor look for a parent, until one wakes a sleeper. Returns the sensors whose draw changes."""
+        routes = self._routes
+        changed: list[int] = []
+        for sensor in waiting:
+            if sensor not in routes.cut_off:
+                continue
+            parent = self._best_parent(sensor)
+            if parent is not None:
+                changed += routes.attach(sensor, parent)
+                continue
+            bridge = self._best_bridge(sensor, hours) if may_wake else None
+            if bridge is not None:
+                sleeper, sleepers_parent = bridge
+                changed += routes.attach(sleeper, sleepers_parent)
+                changed += routes.attach(sensor, sleeper)
+                break
         return changed
 
     def _best_parent(self, sensor: int) -> int | None:
@@ -49,23 +67,28 @@ class RouteRepair:
         routes = self._routes
 
         def rank(node: int) -> tuple[int, float, int, float]:
-            hops = 1 + sum(1 for _ in routes.relays_of(node)) if node in routes.parent else 0
+            is_sink = node not in routes.parent
+            hops_to_sink = 0 if is_sink else routes.relay_count(node) + 1
             hop = self._links.probe.hop(sensor, node)
-            return hops, hop.transmissions, hop.level, hop.metres
+            return hops_to_sink, hop.transmissions, hop.level, hop.metres
 
-        return min(filter(routes.leads_to_sink, self._neighbours(sensor)), key=rank, default=None)
+        candidates = filter(routes.leads_to_sink, self._neighbours(sensor))
+        return min(candidates, key=rank, default=None)
 
     def _best_bridge(self, sensor: int, hours: float) -> tuple[int, int] | None:
         """The sleeping neighbour with the most charge that can relay for the sensor's subtree, and its parent."""
-        routes, alive, balance = self._routes, self._alive, self._balance
         currents = self._currents
-        streams = 1 if currents.aggregation else routes.load[sensor] + 1
-        sleepers = [
-            node for node in self._neighbours(sensor) if node < len(alive) and node not in routes.parent and alive[node]
-        ]
-        for sleeper in sorted(sleepers, key=lambda node: -balance[node]):
-            if (parent := self._best_parent(sleeper)) is not None:
-                relaying_ma = currents.active_ma(self._links.full_power_ma(sleeper, parent), streams)
-                if balance[sleeper] >= currents.activation_mah + hours * relaying_ma:
-                    return sleeper, parent
+        streams = 1 if currents.aggregation else self._routes.load[sensor] + 1
+        sleepers = filter(self._is_asleep, self._neighbours(sensor))
+        for sleeper in sorted(sleepers, key=lambda node: -self._balance[node]):
+            parent = self._best_parent(sleeper)
+            if parent is None:
+                continue
+            relaying_ma = currents.active_ma(self._links.full_power_ma(sleeper, parent), streams)
+            if self._balance[sleeper] >= currents.activation_mah + hours * relaying_ma:
+                return sleeper, parent
         return None
+
+    def _is_asleep(self, node: int) -> bool:
+        is_sensor = node < self._links.sensor_count
+        return is_sensor and node not in self._routes.parent and bool(self._alive[node])

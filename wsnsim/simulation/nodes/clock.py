@@ -4,6 +4,8 @@ from simpy import Environment, Event, Timeout
 
 
 class Clock:
+    """The SimPy environment of a run, and where that run stands in its periods."""
+
     def __init__(self, period_hours: float) -> None:
         self.env = Environment()
         self.period_hours = period_hours
@@ -16,15 +18,19 @@ class Clock:
         """Happens when the next period starts."""
 
     def tick(self) -> None:
+        """Bring `hours_left` up to date."""
         self.hours_left = max(0.0, self.period_end - self.env.now)
 
     def open_period(self) -> Event:
-        """Returns the event of this period's start, which is yet to be handled."""
-        self.period_end, self.hours_left = (self.period + 1) * self.period_hours, self.period_hours
-        start, self.next_period = self.next_period, Event(self.env)
+        """Begin the next period. Returns the event of its start, which is yet to be handled."""
+        self.period_end = (self.period + 1) * self.period_hours
+        self.hours_left = self.period_hours
+        start = self.next_period
+        self.next_period = Event(self.env)
         return start.succeed()
 
     def run_period(self) -> None:
+        """Handle the events up to the end of the period."""
         self._run_for(self.period_end - self.env.now)
         self.hours_left = 0.0
         self.period += 1
@@ -34,7 +40,11 @@ class Clock:
         self._run_for(0.0)
 
     def _run_for(self, hours: float) -> None:
-        """`Environment.run` stops by raising an exception, which costs as much as a few sensors' periods."""
-        end, step = Timeout(self.env, hours), self.env.step
-        while end.callbacks is not None:
+        """Handle the events of so many hours.
+
+        `Environment.run` would stop by raising an exception, which costs as much as a few sensors' periods.
+        """
+        end = Timeout(self.env, hours)
+        step = self.env.step
+        while end.callbacks is not None:  # SimPy sets them to None when it has handled the event.
             step()

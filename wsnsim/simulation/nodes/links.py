@@ -17,7 +17,7 @@ _NODES_AT_ONCE = 256
 
 @dataclass(slots=True)
 class Link:
-    """From a sensor to any node. Where the link does not exist, the sensor tries at full power."""
+    """The way from a sensor to any node. Where the link does not exist, the sensor tries at full power."""
 
     receiver: int
     exists: bool
@@ -34,26 +34,29 @@ class Links:
 
     def __init__(self, scenario: Scenario) -> None:
         self.probe = scenario.link_model.probe(scenario)
-        self.sensor_count, self.node_count = len(scenario.sensor_ids), len(scenario.node_ids)
+        self.sensor_count = len(scenario.sensor_ids)
+        self.node_count = len(scenario.node_ids)
         self._known: list[dict[int, Link]] = [{} for _ in scenario.sensor_ids]
         self._sending_ma = scenario.energy.sending_ma
         self._level_ma: list[float] = scenario.radio.level_ma.tolist()
         self._farthest_ma = self._sending_ma(self._level_ma[-1], scenario.radio.radius)
         self.cheapest_ma = self._cheapest_ma()
-        """For each sensor, that of its cheapest link; full power if it has none."""
+        """For each sensor, the `stream_ma` of its cheapest link; that of full power if it has none."""
 
     def between(self, sensor: int, node: int) -> Link:
+        """The link from a sensor to a node, whether or not it exists."""
         known = self._known[sensor]
         if node not in known:
             if len(known) == _LINKS_REMEMBERED:
                 known.clear()
             hop = self.probe.hop(sensor, node)
             attempt_ma = self._attempt_ma(hop)
-            known[node] = Link(node, hop.linked, hop.metres, hop.level, attempt_ma * hop.transmissions, attempt_ma)
+            stream_ma = attempt_ma * hop.transmissions
+            known[node] = Link(node, hop.linked, hop.metres, hop.level, stream_ma, attempt_ma)
         return known[node]
 
     def to_parents(self, parent: dict[int, int]) -> dict[int, Link]:
-        """`between` for many sensors, with no call for a link that is known."""
+        """The link from each sensor to its parent. For speed, `between` is called only for those not yet known."""
         known = self._known
         return {sensor: known[sensor].get(to) or self.between(sensor, to) for sensor, to in parent.items()}
 
@@ -64,7 +67,8 @@ class Links:
 
     def reachable(self) -> BoolArray:
         """Which sensors have a route to a sink when all are on."""
-        unreached, to_visit = set(range(self.sensor_count)), list(range(self.sensor_count, self.node_count))
+        unreached = set(range(self.sensor_count))
+        to_visit = list(range(self.sensor_count, self.node_count))
         while to_visit and unreached:
             nodes = to_visit[-_NODES_AT_ONCE:]
             del to_visit[-_NODES_AT_ONCE:]
@@ -79,7 +83,8 @@ class Links:
     def full_power_ma(self, sensor: int, node: int) -> float:
         """The current of sending one stream over a link at the highest level."""
         hop = self.probe.hop(sensor, node)
-        return self._attempt_ma(hop._replace(level=-1)) * hop.transmissions
+        at_full_power = hop._replace(level=-1)
+        return self._attempt_ma(at_full_power) * hop.transmissions
 
     def _attempt_ma(self, hop: Hop) -> float:
         return float(self._sending_ma(self._level_ma[hop.level], hop.metres))
@@ -90,8 +95,8 @@ class Links:
             sensors = range(first, min(first + _NODES_AT_ONCE, self.sensor_count))
             for sensor, nodes in zip(sensors, self.probe.cheapest_among(sensors), strict=True):
                 hops = [self.probe.hop(sensor, node) for node in nodes if node != sensor]
-                currents = [self._attempt_ma(hop) * hop.transmissions for hop in hops if hop.linked]
-                least.append(min(currents, default=self._farthest_ma))
+                stream_ma = [self._attempt_ma(hop) * hop.transmissions for hop in hops if hop.linked]
+                least.append(min(stream_ma, default=self._farthest_ma))
         return np.array(least, dtype=np.float64)
 
 

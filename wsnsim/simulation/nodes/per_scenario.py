@@ -10,7 +10,10 @@ _Built = TypeVar("_Built")
 
 
 def once_per_scenario(build: Callable[[Scenario], _Built]) -> Callable[[Scenario], _Built]:
-    """What is built lives as long as its scenario. It must not refer to the scenario, or neither is ever freed."""
+    """Wrap `build`, so that it runs only once for each scenario.
+
+    What is built lives as long as its scenario. It must not refer to the scenario, or neither is ever freed.
+    """
     known: WeakKeyDictionary[Scenario, _Built] = WeakKeyDictionary()
 
     def built_for(scenario: Scenario) -> _Built:

@@ -6,6 +6,7 @@ Powers are multiples of the noise floor, and times are in hours, like the rest o
 import math
 import random
 from collections import deque
+from collections.abc import Iterable
 from functools import lru_cache
 from itertools import dropwhile, pairwise
 
@@ -22,7 +23,7 @@ BIT = SYMBOL / 4
 TURNAROUND = 12 * SYMBOL
 """From listening to sending, and back again. The radio is deaf meanwhile."""
 CCA = 8 * SYMBOL
-"""A clear-channel assessment."""
+"""The length of a clear-channel assessment."""
 
 PHY_HEADER_BYTES = 6
 ACK_BYTES = 5
@@ -34,6 +35,7 @@ def airtime(size_bytes: int) -> float:
 
 
 ACK = airtime(ACK_BYTES)
+"""How long an acknowledgement is on the air."""
 
 SENSITIVITY = 10 ** (5 / 10)
 """-95 dBm over a noise floor of -100 dBm: the least power that is decoded, holds a receiver, or makes a channel busy.
@@ -44,12 +46,14 @@ On a quiet channel, fewer than one frame in 10 ** 10 of this strength would be l
 _ROUNDING = BIT / 4
 """Times this close are one instant. The MAC's steps often meet exactly, and rounding must not decide their order."""
 _SPANS_REMEMBERED = 32
-"""Far longer than frames go on overlapping at one receiver without a gap."""
+"""A frame is forgotten after so many frame lengths, far longer than frames overlap at one receiver without a gap."""
 
 _TERMS = tuple(((-1) ** k * math.comb(16, k) / 30, 20 * (1 / k - 1)) for k in range(2, 17))
 """The weight and the rate of each exponential in the standard's formula for the bit error rate."""
 _SHADOW_DRAWS = 2**16
 """Enough that few of a receiver's links share a draw."""
+_KEY_SHIFT = 50
+"""The middle bits of a product of two keys are the best mixed."""
 _SIGNALS_REMEMBERED = 2**14
 """A frame and its acknowledgement on each link of 8,000 sensors, in about 3 MB."""
 _MOST_SHADOW_DB = 300
@@ -58,14 +62,27 @@ _MOST_POWER = 1e300
 
 Transmission = tuple[float, float, int, int]
 """A frame on the air: its start, end, sender and transmit level. A plain tuple is the quickest to unpack."""
+START = 0
+END = 1
+"""The places of the two times in a `Transmission`."""
+_Interferer = tuple[float, float, float]
+"""When another frame starts and stops overlapping the one that is received, and its power at the receiver."""
+
+
+def quick_random(rng: np.random.Generator) -> random.Random:
+    """Seed one of Python's own generators from `rng`. For one number at a time, it is far quicker than NumPy's."""
+    return random.Random(int(rng.integers(2**63)))
 
 
 def bit_error_rate(sinr: float) -> float:
-    """For the 2.4 GHz O-QPSK layer of IEEE 802.15.4. `sinr` is a ratio, not in dB."""
-    return min(0.5, max(0.0, sum([weight * math.exp(rate * sinr) for weight, rate in _TERMS])))
+    """The chance that a bit is wrong, in the 2.4 GHz O-QPSK layer of IEEE 802.15.4. `sinr` is a ratio, not in dB."""
+    chance = sum([weight * math.exp(rate * sinr) for weight, rate in _TERMS])
+    return min(0.5, max(0.0, chance))
 
 
 class Channel:
+    """Remembers the frames that were lately on the air, and says who hears and decodes them."""
+
     def __init__(self, radio: Radio, probe: LinkProbe, node_count: int, rng: np.random.Generator) -> None:
         self.node_count = node_count
         self._strength = probe.strength
@@ -75,10 +92,11 @@ class Channel:
         self.audience = lru_cache(_SIGNALS_REMEMBERED)(self._audience)
         reaches_further = radio.link_margin_db or radio.shadowing_db or probe.is_measured
         self._near = None if reaches_further else probe.near
+        """Narrows the search for a frame's audience, where no signal carries further than a link."""
         self._frames: deque[Transmission] = deque()
         self._span = 0.0
         """The longest that any frame so far has kept a radio busy, from its start."""
-        self._random = random.Random(int(rng.integers(2**63))).random
+        self._random = quick_random(rng).random
         # A pair's shadowing is picked from a table by the two nodes' keys: fixed, symmetric, and never stored.
         # Measured ratios have the site's shadowing in them already.
         self._shadowed = radio.shadowing_db > 0 and not probe.is_measured
@@ -88,14 +106,18 @@ class Channel:
             self._key: list[int] = rng.integers(2**62, size=node_count).tolist()
 
     def power(self, sender: int, level: int, receiver: int) -> float:
+        """The power at which a sender's frames arrive at a receiver."""
         power = self._power_at_range * self._strength(sender, level, receiver)
         if self._shadowed:
-            power *= self._shadow[(self._key[sender] * self._key[receiver] >> 50) % _SHADOW_DRAWS]
+            pair_key = self._key[sender] * self._key[receiver]
+            power *= self._shadow[(pair_key >> _KEY_SHIFT) % _SHADOW_DRAWS]
         return power if power < _MOST_POWER else _MOST_POWER
 
     def _audience(self, sender: int, level: int) -> list[int]:
         """The other nodes at which a frame is strong enough to be decoded."""
-        [nodes] = self._near([sender]) if self._near else [range(self.node_count)]
+        nodes: Iterable[int] = range(self.node_count)
+        if self._near is not None:
+            [nodes] = self._near([sender])
         return [node for node in nodes if node != sender and self.power(sender, level, node) >= SENSITIVITY]
 
     def is_audible(self, sender: int, level: int, receiver: int) -> bool:
@@ -103,7 +125,8 @@ class Channel:
 
     def is_clear(self, node: int, now: float) -> bool:
         """The outcome of a clear-channel assessment that ends now. A node that sends, or turns around, is busy."""
-        began, heard = now - CCA + _ROUNDING, 0.0
+        began = now - CCA + _ROUNDING
+        heard = 0.0
         oldest = began - self._span
         for start, end, sender, level in reversed(self._frames):
             if start < oldest:
@@ -121,9 +144,10 @@ class Channel:
         if duration + TURNAROUND > self._span:
             self._span = duration + TURNAROUND
         forgotten = now - _SPANS_REMEMBERED * self._span
-        while frames and frames[0][0] < forgotten:
+        while frames and frames[0][START] < forgotten:
             frames.popleft()
-        frame = (now + TURNAROUND, now + TURNAROUND + duration, sender, level)
+        start = now + TURNAROUND
+        frame = (start, start + duration, sender, level)
         frames.append(frame)
         return frame
 
@@ -135,18 +159,23 @@ class Channel:
             return False
         if self._delivery is not None and self._random() >= self._delivery(sender, receiver):
             return False
-        interferers = []
-        oldest, is_contested = start - self._span, False
+        interferers: list[_Interferer] = []
+        is_contested = False
+        oldest = start - self._span
         for other in reversed(self._frames):
-            if other[0] < oldest:
+            if other is frame:
+                continue
+            other_start, other_end, other_sender, other_level = other
+            if other_start < oldest:
                 break
-            if other[2] == receiver:
-                if other[0] - TURNAROUND < end - _ROUNDING and other[1] + TURNAROUND > start + _ROUNDING:
+            if other_sender == receiver:
+                if other_start - TURNAROUND < end - _ROUNDING and other_end + TURNAROUND > start + _ROUNDING:
                     return False  # A radio cannot listen while it sends or turns around.
-            elif other[1] > start and other[0] < end and other is not frame:
-                power = self.power(other[2], other[3], receiver)
-                is_contested |= other[0] <= start and power >= SENSITIVITY
-                interferers.append((max(start, other[0]), min(end, other[1]), power))
+            elif other_end > start and other_start < end:
+                power = self.power(other_sender, other_level, receiver)
+                if other_start <= start and power >= SENSITIVITY:
+                    is_contested = True  # The receiver may have locked on to the other frame.
+                interferers.append((max(start, other_start), min(end, other_end), power))
         if not interferers:
             return True
         if is_contested and self._is_held(receiver, frame):
@@ -160,7 +189,9 @@ class Channel:
         overlapping frames to a moment when the receiver was surely free, and replays them from there.
         """
         earlier = dropwhile(lambda other: other is not frame, reversed(self._frames))
-        since, free_at = next(earlier)[0], -math.inf
+        next(earlier)  # The frame itself.
+        since = frame[START]
+        free_at = -math.inf
         audible = []
         for start, end, sender, level in earlier:
             if start < since - self._span:
@@ -174,16 +205,20 @@ class Channel:
         for start, end in reversed(audible):
             if start + _ROUNDING >= free_at:
                 free_at = end
-        return frame[0] + _ROUNDING < free_at
+        return frame[START] + _ROUNDING < free_at
 
 
-def _success(start: float, end: float, signal: float, interferers: list[tuple[float, float, float]]) -> float:
+def _success(start: float, end: float, signal: float, interferers: list[_Interferer]) -> float:
     """The chance that no bit is wrong, taken over each stretch in which the interference is steady."""
-    if signal >= SENSITIVITY * (1 + sum([power for _, _, power in interferers])):
+    worst_noise = 1 + sum([power for _, _, power in interferers])
+    if signal >= SENSITIVITY * worst_noise:
         return 1.0
-    edges = sorted({start, end, *(edge for begin, finish, _ in interferers for edge in (begin, finish))})
+    edges = {start, end}
+    for begin, finish, _ in interferers:
+        edges.update((begin, finish))
     chance = 1.0
-    for left, right in pairwise(edges):
+    for left, right in pairwise(sorted(edges)):
         noise = 1 + sum([power for begin, finish, power in interferers if begin <= left and right <= finish])
-        chance *= (1 - bit_error_rate(signal / noise)) ** ((right - left) / BIT)
+        bits = (right - left) / BIT
+        chance *= (1 - bit_error_rate(signal / noise)) ** bits
     return chance

@@ -15,6 +15,8 @@ CLOCK_SPREAD = 80e-6
 
 
 class DutyCycle:
+    """Every node checks the channel once in each `interval`, for the time `check`."""
+
     def __init__(self, mote: MoteEnergy, radio: Radio, radios: BatteryRadios) -> None:
         self.interval = mote.check_interval_ms / MS_PER_HOUR
         self.check = mote.check_duration_ms / MS_PER_HOUR
@@ -30,6 +32,7 @@ class DutyCycle:
         self._own_interval = (self.interval * (1 - CLOCK_SPREAD * rng.random(node_count))).tolist()
 
     def until_wake_up(self, node: int, now: float) -> float:
+        """The time until a node next checks the channel."""
         return (self._phase[node] - now) % self._own_interval[node]
 
     def pay_to_send(self, node: int, level: int, sending: float, listening: float) -> bool:

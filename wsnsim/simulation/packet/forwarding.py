@@ -1,7 +1,6 @@
 """The MAC's user for readings: every active sensor makes packets, and each is passed from parent to parent."""
 
 import math
-import random
 from collections.abc import Callable, Generator, Mapping
 from typing import Any, Protocol
 
@@ -12,7 +11,7 @@ from wsnsim.model.arrays import FloatArray
 from wsnsim.model.scenario import Scenario
 from wsnsim.simulation.nodes.links import links_of
 from wsnsim.simulation.nodes.routes import Routes
-from wsnsim.simulation.packet.channel import Channel
+from wsnsim.simulation.packet.channel import Channel, quick_random
 from wsnsim.simulation.packet.duty_cycle import DutyCycle
 from wsnsim.simulation.packet.log import Packet, PacketLog, Round
 from wsnsim.simulation.packet.low_power_mac import LowPowerMac
@@ -45,6 +44,8 @@ class Sources(Protocol):
 
 
 class Forwarding:
+    """Makes the sources' packets, round by round, and hands each to the MAC of the sensor that holds it."""
+
     def __init__(
         self,
         scenario: Scenario,
@@ -56,37 +57,55 @@ class Forwarding:
         on_round: Callable[[], None],
         cycle: DutyCycle | None = None,
     ) -> None:
-        self._env, self._routes, self._sensors, self._radios, self._on_round = env, routes, sensors, radios, on_round
-        self._rng, for_channel = np.random.default_rng([seed, _RANDOM_STREAM]).spawn(2)
-        self._channel = Channel(scenario.radio, links_of(scenario).probe, len(scenario.node_ids), for_channel)
-        self._random_bits = random.Random(int(self._rng.integers(2**63))).getrandbits
+        """`on_round` is called after each round. With a `cycle`, the MACs use low-power listening."""
+        self._env = env
+        self._routes = routes
+        self._sensors = sensors
+        self._radios = radios
+        self._on_round = on_round
+        self._rng, channel_rng = np.random.default_rng([seed, _RANDOM_STREAM]).spawn(2)
+        self._channel = Channel(scenario.radio, links_of(scenario).probe, len(scenario.node_ids), channel_rng)
+        self._random_bits = quick_random(self._rng).getrandbits
         self._log = PacketLog(scenario)
         self._macs: dict[int, Mac[Any]] = {}
         self.mac_user: MacUser[Any] = self
         """A trace, or a protocol's messages, come between the MACs and the forwarding. Set it before any is made."""
         self._first_sink = len(scenario.sensor_ids)
-        self._period_hours, self._rounds = scenario.period_hours, scenario.packets_per_period
+        self._period_hours = scenario.period_hours
+        self._rounds = scenario.packets_per_period
         self._cycle = cycle
         if cycle is not None:
             cycle.draw_clocks(len(scenario.node_ids), self._rng)
         by_the_clock = scenario.report_interval_s or cycle or sensors.start_midway
         self._mean_rounds = scenario.mean_packets_per_period if by_the_clock else None
+        """The rounds in a period, where they follow the clock and need not fit into it."""
         self._unfinished: tuple[Round, FloatArray] | None = None
         """The round that the last period's end fell in, with its phases."""
 
     def open_period(self, period: int) -> None:
         self._log.open_period()
-        self._env.process(self._report(period, self._mean_rounds) if self._mean_rounds else self._make_packets(period))
+        if self._mean_rounds:
+            self._env.process(self._rounds_by_the_clock(period, self._mean_rounds))
+        else:
+            self._env.process(self._rounds_within_period(period))
+
+    def mac(self, sensor: int) -> Mac[Any]:
+        """A sensor's MAC, which is made when it is first needed."""
+        if sensor not in self._macs:
+            parts = (sensor, self._env, self._channel, self._radios, self.mac_user, self._random_bits)
+            self._macs[sensor] = LowPowerMac(*parts, self._cycle) if self._cycle else Mac(*parts)
+        return self._macs[sensor]
 
     def statistics(self) -> PacketStatistics:
         return self._log.statistics(self._in_flight())
 
     def before_attempt(self, sender: int, frame: Frame[Readings]) -> bool:
-        """A frame is addressed only now, since the routes may change while it waits."""
+        """Address a frame to the sender's parent. That is done only now, since routes may change while it waits."""
         parent = self._routes.parent.get(sender)
         if parent is None:
             return False
-        frame.destination, frame.level = parent, self._routes.link[sender].level
+        frame.destination = parent
+        frame.level = self._routes.link[sender].level
         return True
 
     def accepts(self, receiver: int, sender: int) -> bool:
@@ -111,8 +130,8 @@ class Forwarding:
             self._log.drop(packet, cause)
 
     def _relay(self, sensor: int, readings: Readings, ready_at: float) -> None:
-        mac = self._macs.get(sensor) or self.mac(sensor)
-        mac.send(Frame(readings, FRAME_BYTES), ready_at)
+        """Pass on what a sensor has received."""
+        self.mac(sensor).send(Frame(readings, FRAME_BYTES), ready_at)
 
     def _to_send(self, source: int, packet: Packet) -> Readings:
         """What a source sends when it has made a packet."""
@@ -127,59 +146,70 @@ class Forwarding:
         queued = (frame for mac in self._macs.values() for frame in mac.queue)
         return sum(len(frame.payload) for frame in queued if not frame.is_message)
 
-    def _make_packets(self, period: int) -> Generator[Event, None, None]:
-        """Every source sends once a round, at a phase that is drawn anew each period."""
-        log, sensors, hours = self._log, self._sensors, self._period_hours
-        interval = (hours - min(QUIET_HOURS, hours / _QUIET_PARTS)) / max(1, self._rounds)
+    def _rounds_within_period(self, period: int) -> Generator[Event, None, None]:
+        """Run a whole number of rounds. Every source sends once in each, at a phase that is drawn anew each period."""
+        hours = self._period_hours
+        quiet_hours = min(QUIET_HOURS, hours / _QUIET_PARTS)
+        interval = (hours - quiet_hours) / max(1, self._rounds)
         phases = self._rng.random(self._first_sink)
-        deaths = -1
+        deaths_seen = None
         for number in range(self._rounds):
-            if deaths != sensors.deaths:  # Only a death changes who is active within a period.
-                deaths = sensors.deaths
-                sources = sorted((at * interval, source) for source, at in self._turns(phases).items())
-            if not sources:
+            if deaths_seen != self._sensors.deaths:  # Only a death changes who is active within a period.
+                deaths_seen = self._sensors.deaths
+                turns = sorted((share * interval, source) for source, share in self._turns(phases).items())
+            if not turns:
                 return
-            within = log.open_round()
-            yield from self._send_in_turn(sources, period * hours + number * interval, within)
-            log.release(within)
+            within = self._log.open_round()
+            yield from self._send_in_turn(turns, period * hours + number * interval, within)
+            self._log.release(within)
             self._on_round()
 
-    def _report(self, period: int, rounds: float) -> Generator[Event, None, None]:
-        """Rounds follow the clock and not the periods. A source sends once in each, at a time that is drawn anew.
+    def _rounds_by_the_clock(self, period: int, rounds: float) -> Generator[Event, None, None]:
+        """Run the rounds, and the parts of rounds, that fall in a period. There are `rounds` to a period on average.
 
-        At fixed times, two hidden senders that met once would meet in every round.
+        A source sends once in each, at a time that is drawn anew. At fixed times, two hidden senders that met once
+        would meet in every round.
         """
         interval = self._period_hours / rounds
-        first, last = round(period * rounds, _ROUND_DIGITS), round((period + 1) * rounds, _ROUND_DIGITS)
-        for number in range(math.floor(first), math.ceil(last)):
-            begin, end = max(0.0, first - number), min(1.0, last - number)
+        rounds_at_start = round(period * rounds, _ROUND_DIGITS)
+        rounds_at_end = round((period + 1) * rounds, _ROUND_DIGITS)
+        for number in range(math.floor(rounds_at_start), math.ceil(rounds_at_end)):
+            # The part of this round that falls in the period, as shares of the round.
+            begin = max(0.0, rounds_at_start - number)
+            end = min(1.0, rounds_at_end - number)
             if self._sensors.start_midway:
                 yield Timeout(self._env, max(0.0, (number + begin) * interval - self._env.now))
                 yield Timeout(self._env, 0.0)  # Those that start at this very instant get their routes first.
-            begun, phases = self._unfinished or (None, self._rng.random(self._first_sink))
-            within = self._log.open_round(end - begin, begun)
-            self._unfinished = (within, phases) if end < 1 else None
-            turns = sorted((at * interval, source) for source, at in self._turns(phases).items() if begin <= at < end)
+            within, phases = self._open_part_of_round(begin, end)
+            shares = self._turns(phases)
+            turns = sorted((share * interval, source) for source, share in shares.items() if begin <= share < end)
             yield from self._send_in_turn(turns, number * interval, within)
             if end == 1:
                 self._log.release(within)
             self._on_round()
 
+    def _open_part_of_round(self, begin: float, end: float) -> tuple[Round, FloatArray]:
+        """Go on with the round that the last period left unfinished, or open a new one. Returns it and its phases."""
+        if self._unfinished is None:
+            begun = None
+            phases = self._rng.random(self._first_sink)
+        else:
+            begun, phases = self._unfinished
+        within = self._log.open_round(end - begin, begun)
+        self._unfinished = (within, phases) if end < 1 else None
+        return within, phases
+
     def _send_in_turn(
         self, turns: list[tuple[float, int]], start: float, within: Round
     ) -> Generator[Event, None, None]:
-        """Each turn is a time after `start`, and a source."""
-        env, log, is_working = self._env, self._log, self._sensors.is_working
+        """Let each source that still works send a new packet. A turn is a time after `start`, and a source."""
+        env = self._env
+        is_working = self._sensors.is_working
         for offset, source in turns:
             wait = start + offset - env.now
             yield Timeout(env, wait if wait > 0 else 0.0)
             if is_working(source):
-                packet = log.make(source, now := env.now, within)
-                mac = self._macs.get(source) or self.mac(source)
-                mac.send(Frame(self._to_send(source, packet), FRAME_BYTES), now)
-
-    def mac(self, sensor: int) -> Mac[Any]:
-        if sensor not in self._macs:
-            parts = (sensor, self._env, self._channel, self._radios, self.mac_user, self._random_bits)
-            self._macs[sensor] = LowPowerMac(*parts, self._cycle) if self._cycle else Mac(*parts)
-        return self._macs[sensor]
+                now = env.now
+                packet = self._log.make(source, now, within)
+                frame = Frame(self._to_send(source, packet), FRAME_BYTES)
+                self.mac(source).send(frame, now)

@@ -8,9 +8,9 @@ import numpy as np
 from wsnsim.model.arrays import FloatArray, IntArray
 from wsnsim.model.scenario import Scenario
 from wsnsim.simulation.nodes.coverage import coverage_of
+from wsnsim.simulation.packet.channel import MS_PER_HOUR
 from wsnsim.simulation.packet.statistics import DROP_CAUSES, PacketStatistics
 
-_MS_PER_HOUR = 3.6e6
 _SHORTEST_MS = 1e-9
 """Late in a very long run a latency can round to 0, which has no logarithm."""
 _BINS_PER_E_FOLD = 51
@@ -18,11 +18,18 @@ _BINS_PER_E_FOLD = 51
 
 
 class PeriodCounts:
+    """The running totals of one period."""
+
     __slots__ = ("delivered", "dropped", "duplicates", "hops", "latency_ms", "points_seen", "retries", "sent")
 
     def __init__(self) -> None:
-        self.sent = self.delivered = self.hops = self.retries = self.duplicates = 0
-        self.latency_ms = self.points_seen = 0.0
+        self.sent = 0
+        self.delivered = 0
+        self.hops = 0
+        self.retries = 0
+        self.duplicates = 0
+        self.latency_ms = 0.0
+        self.points_seen = 0.0
         self.dropped = dict.fromkeys(DROP_CAUSES, 0)
 
 
@@ -35,15 +42,18 @@ class Round:
         self.shares: list[tuple[PeriodCounts, float]] = []
         """The periods that it falls in, each with its share of the round."""
         self.heard: set[int] = set()
+        """The sources whose packet has reached a sink."""
         self.pending = 1
         """Packets under way, plus one until all have been made."""
 
 
 Packet = tuple[int, float, Round, PeriodCounts]
-"""Its source, when it was made, its round, and its period."""
+"""Its source, when it was made, its round, and its period. A plain tuple is the quickest to make."""
 
 
 class PacketLog:
+    """Counts packets as they are made, delivered and dropped, and what each round of them shows the sink."""
+
     def __init__(self, scenario: Scenario) -> None:
         self.current = PeriodCounts()
         self._coverage = coverage_of(scenario)
@@ -54,15 +64,18 @@ class PacketLog:
         self._delivered_by = [0] * len(scenario.sensor_ids)
         self._latency_bins: Counter[int] = Counter()
         self._longest_ms = 0.0
-        self._last_view: tuple[set[int], int] = set(), 0
+        self._last_heard: set[int] = set()
+        self._last_points = 0
+        """What the sources in `_last_heard` sense. Most rounds hear the same ones as the round before."""
 
     def open_period(self) -> None:
         self.current = PeriodCounts()
         self._periods.append(self.current)
 
     def open_round(self, share: float = 1.0, begun: Round | None = None) -> Round:
-        """So much of the round falls in this period. It may have `begun` in an earlier one."""
-        self._open_rounds.add(opened := begun or Round())
+        """Open a round, of which `share` falls in this period, or go on with one that has `begun` earlier."""
+        opened = begun or Round()
+        self._open_rounds.add(opened)
         opened.shares.append((self.current, share))
         return opened
 
@@ -74,26 +87,32 @@ class PacketLog:
 
     def deliver(self, packet: Packet, now: float) -> None:
         source, made, within, counts = packet
-        latency = (now - made) * _MS_PER_HOUR or _SHORTEST_MS
+        latency = (now - made) * MS_PER_HOUR
+        if not latency:
+            latency = _SHORTEST_MS
         counts.delivered += 1
         counts.latency_ms += latency
         within.heard.add(source)
         self._delivered_by[source] += 1
-        self._latency_bins[math.floor(math.log(latency) * _BINS_PER_E_FOLD)] += 1
+        latency_bin = math.floor(math.log(latency) * _BINS_PER_E_FOLD)
+        self._latency_bins[latency_bin] += 1
         if latency > self._longest_ms:
             self._longest_ms = latency
         self.release(within)
 
     def drop(self, packet: Packet, cause: str) -> None:
-        packet[3].dropped[cause] += 1
-        self.release(packet[2])
+        _, _, within, counts = packet
+        counts.dropped[cause] += 1
+        self.release(within)
 
     def release(self, within: Round) -> None:
+        """Note that a round has one thing less to wait for, and close it if that was the last."""
         within.pending -= 1
         if not within.pending:
             self._close(within)
 
     def statistics(self, in_flight: int) -> PacketStatistics:
+        """End the log, with so many packets still under way."""
         for unfinished in list(self._open_rounds):
             self._close(unfinished)
         periods = self._periods
@@ -101,12 +120,15 @@ class PacketLog:
         def column(name: str) -> IntArray:
             return np.array([getattr(counts, name) for counts in periods], dtype=np.int64)
 
+        def dropped(cause: str) -> IntArray:
+            return np.array([counts.dropped[cause] for counts in periods], dtype=np.int64)
+
         delivered = column("delivered")
         latency = np.array([counts.latency_ms for counts in periods])
         return PacketStatistics(
             sent=column("sent"),
             delivered=delivered,
-            dropped={cause: np.array([p.dropped[cause] for p in periods], dtype=np.int64) for cause in DROP_CAUSES},
+            dropped={cause: dropped(cause) for cause in DROP_CAUSES},
             hops=column("hops"),
             retries=column("retries"),
             duplicates=column("duplicates"),
@@ -119,23 +141,28 @@ class PacketLog:
         )
 
     def _close(self, within: Round) -> None:
+        """Credit the points that a round has shown the sink to the periods that it fell in."""
         self._open_rounds.remove(within)
-        if within.heard != self._last_view[0]:
+        if within.heard != self._last_heard:
             heard = np.zeros(len(self._sent_by), dtype=bool)
             heard[list(within.heard)] = True
-            self._last_view = within.heard, self._coverage.count_one(heard)
+            self._last_heard = within.heard
+            self._last_points = self._coverage.count_one(heard)
         for counts, share in within.shares:
-            counts.points_seen += share * self._last_view[1]
+            counts.points_seen += share * self._last_points
 
     def _latency_figures(self, total_ms: FloatArray) -> dict[str, float | None]:
+        """The mean, median, 95th percentile and maximum of the latency. `total_ms` is its sum in each period."""
         if not self._latency_bins:
             return dict.fromkeys(("mean", "median", "p95", "max"))
-        bins, counts = zip(*sorted(self._latency_bins.items()), strict=True)
-        below = np.cumsum(counts)
+        bins = sorted(self._latency_bins)
+        packets_up_to = np.cumsum([self._latency_bins[number] for number in bins])
+        delivered = packets_up_to[-1]
 
         def quantile(share: float) -> float:
-            middle = bins[np.searchsorted(below, share * below[-1])] + 0.5
+            place = np.searchsorted(packets_up_to, share * delivered)
+            middle = bins[place] + 0.5
             return min(math.exp(middle / _BINS_PER_E_FOLD), self._longest_ms)
 
-        mean = float(total_ms.sum() / below[-1])
+        mean = float(total_ms.sum() / delivered)
         return {"mean": mean, "median": quantile(0.5), "p95": quantile(0.95), "max": self._longest_ms}

@@ -10,7 +10,7 @@ from typing import Generic, Protocol, TypeVar
 
 from simpy import Environment, Event, Timeout
 
-from wsnsim.simulation.packet.channel import ACK, CCA, SYMBOL, TURNAROUND, Channel, Transmission, airtime
+from wsnsim.simulation.packet.channel import ACK, CCA, END, SYMBOL, TURNAROUND, Channel, Transmission, airtime
 from wsnsim.simulation.packet.statistics import DropCause
 
 QUEUE_LENGTH = 32
@@ -22,7 +22,7 @@ ACK_WAIT = 54 * SYMBOL
 INTERFRAME_SPACE = 40 * SYMBOL
 """The long one. The standard allows a shorter space after frames of up to 18 bytes."""
 BACKOFF_EXPONENTS = (3, 4, 5, 5, 5)
-"""The first assessment of the channel, and four more if it is busy."""
+"""A backoff lasts under 2 ** exponent periods. There is one assessment of the channel, and four more if it is busy."""
 MAX_RETRIES = 3
 
 BROADCAST = -1
@@ -75,6 +75,8 @@ class MacUser(Protocol[Payload]):
 
 
 class Mac(Generic[Payload]):
+    """The MAC of one sender. It also plays the receiver's part for the frames that it sends."""
+
     __slots__ = ("_channel", "_env", "_idle", "_node", "_radios", "_random_bits", "_ready_at", "_user", "queue")
 
     def __init__(
@@ -88,9 +90,14 @@ class Mac(Generic[Payload]):
     ) -> None:
         self.queue: deque[Frame[Payload]] = deque()
         """The frames that this node answers for. One leaves as soon as its destination has it."""
-        self._node, self._env, self._channel, self._radios, self._user = node, env, channel, radios, user
+        self._node = node
+        self._env = env
+        self._channel = channel
+        self._radios = radios
+        self._user = user
         self._random_bits = random_bits
         self._idle: Event | None = None
+        """What the MAC waits for while its queue is empty."""
         self._ready_at = 0.0
         env.process(self._serve())
 
@@ -114,24 +121,39 @@ class Mac(Generic[Payload]):
             yield self._idle
 
     def _send_first(self) -> Generator[Event, None, None]:
-        """Try until the frame is acknowledged or the standard says to give up."""
-        env, channel, user, node, frame = self._env, self._channel, self._user, self._node, self.queue[0]
-        wait, duration = self._ready_at - env.now, airtime(frame.size_bytes)
-        delay = wait if wait > 0 else 0.0
+        """Send the first frame of the queue, until it is acknowledged or the standard says to give up.
+
+        This is the packet engine's inner loop. Its steps are not generators of their own, which would be slower.
+        """
+        env = self._env
+        channel = self._channel
+        user = self._user
+        node = self._node
+        frame = self.queue[0]
+        duration = airtime(frame.size_bytes)
+        until_ready = self._ready_at - env.now
+        delay = until_ready if until_ready > 0 else 0.0
         accepted_by: int | None = None
         cause: DropCause = "no_ack"
         for attempt in range(1 + MAX_RETRIES):
+            # Back off and assess the channel, until it is clear.
             for exponent in BACKOFF_EXPONENTS:
-                yield Timeout(env, delay + self._random_bits(exponent) * BACKOFF_PERIOD + CCA)
-                delay, now = 0.0, env.now
+                backoff = self._random_bits(exponent) * BACKOFF_PERIOD
+                yield Timeout(env, delay + backoff + CCA)
+                delay = 0.0
+                now = env.now
                 if channel.is_clear(node, now):
                     break
             else:
                 cause = "channel_busy"
                 break
-            # Once one node has the frame, sending it to another would make a second copy.
-            if not user.before_attempt(node, frame) or accepted_by not in (None, frame.destination):
+
+            # Put the frame on the air.
+            if not user.before_attempt(node, frame):
                 break
+            receiver = frame.destination
+            if accepted_by is not None and accepted_by != receiver:
+                break  # One node has the frame already, so sending it to another would make a second copy.
             if not self._radios.pay_to_send(node, frame):
                 cause = "sensor_off"
                 break
@@ -139,28 +161,33 @@ class Mac(Generic[Payload]):
                 user.on_retry(node, frame)
             sent = channel.send(node, frame.level, now, duration)
             yield Timeout(env, TURNAROUND + duration)
-            if frame.destination == BROADCAST:
+            if receiver == BROADCAST:
                 self._finish_broadcast(frame, sent)
                 return
-            if not self._is_received(frame, sent, frame.destination):
+            if not self._is_received(frame, sent, receiver):
                 delay = ACK_WAIT
                 continue
-            ack = channel.send(frame.destination, frame.level, sent[1], ACK)
+
+            # The receiver acknowledges it.
+            ack = channel.send(receiver, frame.level, sent[END], ACK)
             if accepted_by is None:
-                user.on_receive(frame.destination, node, self.queue.popleft(), sent[1], ack[1] + TURNAROUND)
+                user.on_receive(receiver, node, self.queue.popleft(), sent[END], ack[END] + TURNAROUND)
             else:
-                user.on_duplicate(frame.destination, frame)
-            accepted_by = frame.destination
+                user.on_duplicate(receiver, frame)
+            accepted_by = receiver
             yield Timeout(env, TURNAROUND + ACK)
             if channel.arrives(ack, node):
-                self._ready_at = ack[1] + INTERFRAME_SPACE
+                self._ready_at = ack[END] + INTERFRAME_SPACE
                 return
             delay = ACK_WAIT - TURNAROUND - ACK
         self._ready_at = max(self._ready_at, env.now + delay)
         self._give_up(cause if accepted_by is None else None)
 
     def _give_up(self, cause: DropCause | None) -> None:
-        """With no cause, the frame has arrived and only its ack was lost. A node that is off loses its whole queue."""
+        """Drop the first frame for this cause. A node that is off loses its whole queue.
+
+        With no cause, the frame has arrived and left the queue, and only its acknowledgement was lost.
+        """
         is_on = self._radios.is_on(self._node)
         if cause is not None:
             self._user.on_drop(self._node, self.queue.popleft(), cause if is_on else "sensor_off")
@@ -168,7 +195,7 @@ class Mac(Generic[Payload]):
             self._user.on_drop(self._node, self.queue.popleft(), "sensor_off")
 
     def _is_received(self, frame: Frame[Payload], sent: Transmission, receiver: int) -> bool:
-        """The receiver's side of a frame that has just ended."""
+        """Whether a receiver takes a frame that has just ended. If it does, it pays for it."""
         return (
             self._radios.is_on(self._node)
             and self._user.accepts(receiver, self._node)
@@ -177,7 +204,8 @@ class Mac(Generic[Payload]):
         )
 
     def _finish_broadcast(self, frame: Frame[Payload], sent: Transmission) -> None:
-        now = sent[1]
+        """Hand a broadcast that has just ended to every node that received it."""
+        now = sent[END]
         self._ready_at = now + INTERFRAME_SPACE
         if not self._radios.is_on(self._node):
             self._give_up("sensor_off")

@@ -9,7 +9,7 @@ from wsnsim.simulation.packet.forwarding import Forwarding, Readings
 from wsnsim.simulation.packet.log import Packet
 
 _SENDING_SHARE = 0.5
-"""Of a slot. The rest is for retries, so that a frame arrives before the parent's turn."""
+"""The part of a slot in which frames are sent. The rest is for retries, before the parent's turn comes."""
 
 
 class MergingForwarding(Forwarding):
@@ -24,24 +24,28 @@ class MergingForwarding(Forwarding):
         self._held.setdefault(sensor, []).extend(readings)
 
     def _to_send(self, source: int, packet: Packet) -> Readings:
-        return [*self._held.pop(source, ()), packet]
+        held = self._held.pop(source, ())
+        return [*held, packet]
 
     def _turns(self, phases: FloatArray) -> Mapping[int, float]:
-        """A round has a slot for each depth of the tree."""
+        """When each active sensor sends. A round has a slot for each depth of the tree, from the deepest."""
         self._drop_stranded()
-        depth = {source: sum(1 for _ in self._routes.relays_of(source)) for source in self._routes.parent}
-        deepest = max(depth.values(), default=0)
-        return {
-            source: (deepest - relays + _SENDING_SHARE * float(phases[source])) / (deepest + 1)
-            for source, relays in depth.items()
-        }
+        depths = {source: self._routes.relay_count(source) for source in self._routes.parent}
+        deepest = max(depths.values(), default=0)
+        turns = {}
+        for source, depth in depths.items():
+            slot = deepest - depth
+            within_slot = _SENDING_SHARE * float(phases[source])
+            turns[source] = (slot + within_slot) / (deepest + 1)
+        return turns
 
     def _in_flight(self) -> int:
         self._drop_stranded()
-        return super()._in_flight() + sum(map(len, self._held.values()))
+        held = sum(len(readings) for readings in self._held.values())
+        return super()._in_flight() + held
 
     def _drop_stranded(self) -> None:
-        """A relay that has died or gone to sleep loses what it held."""
+        """Drop what was held by relays that have died or gone to sleep."""
         for relay in self._held.keys() - self._routes.parent.keys():
             for packet in self._held.pop(relay):
                 self._log.drop(packet, "sensor_off")

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from wsnsim.model.arrays import FloatArray, IntArray
+from wsnsim.simulation.tables import rounded_or_none
 
 DropCause = Literal["queue_full", "channel_busy", "no_ack", "sensor_off"]
 DROP_CAUSES: tuple[str, ...] = get_args(DropCause)
@@ -12,7 +13,10 @@ DROP_CAUSES: tuple[str, ...] = get_args(DropCause)
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class PacketStatistics:
-    """A packet counts in the period in which it was made, a frame in the period in which it was sent."""
+    """The counts and latency of a run's packets.
+
+    A packet counts in the period in which it was made, a frame in the period in which it was sent.
+    """
 
     sent: IntArray
     """Per period, packets made by sources."""
@@ -42,23 +46,24 @@ class PacketStatistics:
 
     @property
     def delivery_ratio(self) -> float | None:
-        """None if nothing was sent."""
-        return float(self.delivered.sum() / self.sent.sum()) if self.sent.any() else None
+        """The share of the packets that reached a sink; None if nothing was sent."""
+        if not self.sent.any():
+            return None
+        return float(self.delivered.sum() / self.sent.sum())
 
     def summary(self) -> dict[str, object]:
         """The totals as JSON values."""
-        ratio = self.delivery_ratio
         return {
             "packets_sent": int(self.sent.sum()),
             "packets_delivered": int(self.delivered.sum()),
             "packets_dropped": sum(int(counts.sum()) for counts in self.dropped.values()),
             "packets_in_flight": self.in_flight,
-            "delivery_ratio": None if ratio is None else round(ratio, 6),
+            "delivery_ratio": rounded_or_none(self.delivery_ratio, 6),
             **{f"dropped_{cause}": int(counts.sum()) for cause, counts in self.dropped.items()},
             "hops": int(self.hops.sum()),
             "retries": int(self.retries.sum()),
             "duplicates": int(self.duplicates.sum()),
-            **{f"latency_{name}_ms": None if ms is None else round(ms, 3) for name, ms in self.latency_ms.items()},
+            **{f"latency_{name}_ms": rounded_or_none(ms, 3) for name, ms in self.latency_ms.items()},
         }
 
     def period_columns(self) -> dict[str, IntArray | FloatArray]:

@@ -20,7 +20,9 @@ class MessageLayer:
     """Hands messages to their receivers, and frames of readings on to the forwarding."""
 
     def __init__(self, readings: MacUser[Any], receivers: Sequence[Callable[[Message], None]]) -> None:
-        self._readings, self._receivers = readings, receivers
+        """`receivers` has a function for each sensor, which takes the messages that reach it."""
+        self._readings = readings
+        self._receivers = receivers
 
     def before_attempt(self, sender: int, frame: Frame[Any]) -> bool:
         return frame.is_message or self._readings.before_attempt(sender, frame)

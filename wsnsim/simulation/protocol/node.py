@@ -17,8 +17,9 @@ from wsnsim.simulation.protocol.process import Pause, ProtocolProcess
 
 MESSAGE_BYTES = 25
 """The MAC's header and a few numbers."""
-LEAST_BYTES, MOST_BYTES = 5, 127
-"""What IEEE 802.15.4 allows for a frame."""
+# What IEEE 802.15.4 allows for a frame.
+LEAST_BYTES = 5
+MOST_BYTES = 127
 
 
 class Node:
@@ -39,16 +40,21 @@ class Node:
     def __init__(
         self, scenario: Scenario, process: ProtocolProcess, numbers: Mapping[str, int], rng: np.random.Generator
     ) -> None:
-        self._process, self._sensor, self._numbers = process, process.sensor, numbers
-        self._links, number = links_of(scenario), process.sensor.number
-        self._reach: list[float] = (scenario.radio.level_range + EPS).tolist()
+        number = process.sensor.number
+        radio = scenario.radio
+        self.id = process.sensor_id
+        self.rng = rng
+        self.sensing_radius = float(scenario.sensing_radius[number])
+        self.radio_radius = radio.radius
+        self._process = process
+        self._sensor = process.sensor
+        self._numbers = numbers
+        self._links = links_of(scenario)
+        self._level_reach: list[float] = (radio.level_range + EPS).tolist()
         x, y = scenario.sensor_xy[number].tolist()
         self._position = (x, y) if scenario.has_node_positions else None
-        self.id, self.rng = process.sensor_id, rng
-        self.sensing_radius, self.radio_radius = float(scenario.sensing_radius[number]), scenario.radio.radius
-        self._working_ma = scenario.energy.maintenance_ma + scenario.energy.sending_ma(
-            float(scenario.radio.level_ma[-1]), self.radio_radius
-        )
+        full_power_ma = scenario.energy.sending_ma(float(radio.level_ma[-1]), radio.radius)
+        self._working_ma = scenario.energy.maintenance_ma + full_power_ma
 
     def __repr__(self) -> str:
         return f"<Node {self.id!r} at {self.now:.3f} s>"
@@ -73,7 +79,9 @@ class Node:
     @property
     def expected_life(self) -> float:
         """The seconds for which that charge would let it sense and report at full power, relaying for nobody."""
-        return float(3600 * self.battery_mah / self._working_ma) if self._working_ma else math.inf
+        if not self._working_ma:
+            return math.inf
+        return float(3600 * self._sensor.battery.charge_mah / self._working_ma)
 
     @property
     def is_sensing(self) -> bool:
@@ -94,7 +102,8 @@ class Node:
 
     def set_timer(self, seconds: float, payload: Any) -> None:
         """After so many seconds, put a Message from the node itself into its inbox."""
-        self._process.set_timer(_amount("seconds", seconds) / 3600, Message(self.id, payload))
+        hours = _amount("seconds", seconds) / 3600
+        self._process.set_timer(hours, Message(self.id, payload))
 
     def broadcast(self, payload: Any, *, reach: float | None = None, size_bytes: int = MESSAGE_BYTES) -> None:
         """Send once to every sensor that hears it, with no acknowledgement.
@@ -106,7 +115,8 @@ class Node:
         """
         level = FULL_POWER
         if reach is not None and not self._links.probe.is_measured:
-            level = min(bisect_left(self._reach, _amount("reach", reach)), len(self._reach) - 1)
+            levels_too_weak = bisect_left(self._level_reach, _amount("reach", reach))
+            level = min(levels_too_weak, len(self._level_reach) - 1)
         self._transmit(payload, size_bytes, BROADCAST, level)
 
     def send(self, to: str, payload: Any, *, size_bytes: int = MESSAGE_BYTES) -> None:
@@ -120,7 +130,8 @@ class Node:
         if to == self.id or to not in self._numbers:
             raise ValueError(f"{to!r} is not the id of another node. Send to an id such as message.sender.")
         receiver = self._numbers[to]
-        self._transmit(payload, size_bytes, receiver, self._links.between(self._sensor.number, receiver).level)
+        link = self._links.between(self._sensor.number, receiver)
+        self._transmit(payload, size_bytes, receiver, link.level)
 
     def start_sensing(self) -> None:
         """Start work, with the radio on, and pay the activation charge. Nothing happens if it works already."""
@@ -137,17 +148,21 @@ class Node:
         process = self._process
         if process.unyielded is not None:
             raise RuntimeError(f"node.{process.unyielded.kind}() was called and not yielded. Put `yield` before it.")
-        process.unyielded = pause = Pause(kind, _amount("seconds", seconds) / 3600)
+        pause = Pause(kind, _amount("seconds", seconds) / 3600)
+        process.unyielded = pause
         return pause
 
     def _transmit(self, payload: Any, size_bytes: int, to: int, level: int) -> None:
-        if not (isinstance(size_bytes, int | Integral) and LEAST_BYTES <= size_bytes <= MOST_BYTES):
+        is_whole = type(size_bytes) is int or isinstance(size_bytes, Integral)  # The first test is far quicker.
+        if not (is_whole and LEAST_BYTES <= size_bytes <= MOST_BYTES):
             raise ValueError(f"size_bytes is {size_bytes!r}. Give a whole number from {LEAST_BYTES} to {MOST_BYTES}.")
         message = Message(self.id, payload)
         self._process.transmit(Frame(message, int(size_bytes), to, level, is_message=True))
 
 
 def _amount(name: str, value: float) -> float:
-    if (type(value) is float or isinstance(value, Real)) and value >= 0:
+    """Check that a protocol's argument is a number, 0 or more, and return it as a float."""
+    is_number = type(value) is float or isinstance(value, Real)  # The first test is far quicker.
+    if is_number and value >= 0:
         return float(value)
     raise ValueError(f"{name} is {value!r}. Give a number, 0 or more.")

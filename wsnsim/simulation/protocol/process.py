@@ -18,8 +18,9 @@ from wsnsim.simulation.protocol.sensor import ProtocolSensor
 
 INBOX_LENGTH = 64
 """Frames that arrive at a full inbox are lost. A protocol that never reads it must not fill the memory."""
-MOST_STEPS, STEP_WINDOW_HOURS = 10_000, 0.01 / 3600
-"""So many steps of one sensor within 10 ms are a loop. No mote's processor would manage them."""
+STEP_WINDOW_HOURS = 0.01 / 3600
+MOST_STEPS = 10_000
+"""So many steps of one sensor within 10 ms are a loop. No real processor would manage them."""
 _DRAIN_HOURS = 0.001 / 3600
 """How often a sensor that wants to sleep looks whether its last frames have left."""
 
@@ -31,31 +32,47 @@ class Pause(NamedTuple):
     hours: float
 
 
+Script = Generator[Pause, Message | None, object]
+"""A protocol as it runs on one sensor."""
+
+
 class _Spinning(BaseException):
-    pass
+    """Raised inside a protocol that takes steps without end. It is no Exception, so the protocol lets it pass."""
 
 
 class ProtocolProcess:
-    """SimPy's events resume the generator by callbacks. A message then needs no event of its own."""
+    """One sensor's protocol, with its inbox and its timers.
+
+    It is no SimPy process. Events resume the generator by callbacks, so a message needs no event of its own.
+    """
 
     def __init__(
         self, name: str, sensor_id: str, env: Environment, sensor: ProtocolSensor, mac: Mac[Any], dog: watchdog.Watchdog
     ) -> None:
-        self.sensor_id, self.env, self.sensor = sensor_id, env, sensor
+        self.sensor_id = sensor_id
+        self.env = env
+        self.sensor = sensor
         self.unyielded: Pause | None = None
         """A pause that the protocol has asked for and not yet yielded."""
-        self._name, self._mac, self._dog = name, mac, dog
-        self._generator: Generator[Pause, Message | None, object] | None = None
+        self._name = name
+        self._mac = mac
+        self._dog = dog
+        self._generator: Script | None = None
         self._inbox: deque[Message] = deque()
         self._listening = False
         self._alarm: Event | None = None
+        """Ends the pause under way. Any older alarm is void."""
         self._sleeps = 0
-        """A timer is void if the sensor has slept since it was set."""
-        self._steps, self._window_end = 0, 0.0
+        """How often it has gone to sleep. A timer is void if the sensor has slept since it was set."""
+        self._steps = 0
+        self._window_end = 0.0
 
-    def start(self, make: Callable[[], Generator[Pause, Message | None, object]]) -> None:
-        def run() -> Generator[Pause, Message | None, object]:
-            if not isinstance(generator := make(), Generator):
+    def start(self, make: Callable[[], Script]) -> None:
+        """Begin at time 0. `make` is called in the first turn, so that its errors are blamed on the protocol too."""
+
+        def run() -> Script:
+            generator = make()
+            if not isinstance(generator, Generator):
                 raise TypeError("it has no `yield`. Write it as a generator that yields node.sleep() or node.listen().")
             return (yield from generator)
 
@@ -79,22 +96,31 @@ class ProtocolProcess:
             Timeout(self.env, hours).callbacks.append(partial(self._ring, self._sleeps, message))
 
     def count_step(self) -> None:
+        """Count one action of the protocol, and stop it if it takes too many while hardly any time passes."""
         self._steps += 1
         if self._steps > MOST_STEPS:
             if self.env.now < self._window_end:
                 raise _Spinning
-            self._steps, self._window_end = 0, self.env.now + STEP_WINDOW_HOURS
+            self._steps = 0
+            self._window_end = self.env.now + STEP_WINDOW_HOURS
 
     def _ring(self, sleeps: int, message: Message, _: Event) -> None:
-        if sleeps == self._sleeps:
-            if self._listening:
-                self._resume(message)
-            else:
-                self._inbox.append(message)
+        """Hand over a timer's message, unless the sensor has slept since. Even a full inbox takes it."""
+        if sleeps != self._sleeps:
+            return
+        if self._listening:
+            self._resume(message)
+        else:
+            self._inbox.append(message)
 
     def _resume(self, answer: Message | None) -> None:
-        self._listening, self._alarm = False, None
-        while self.sensor.alive and (pause := self._take_turn(answer)) is not None:
+        """Run the protocol until it has to wait. It need not wait to listen while the inbox holds a message."""
+        self._listening = False
+        self._alarm = None
+        while self.sensor.alive:
+            pause = self._take_turn(answer)
+            if pause is None:
+                return
             if pause.kind == "listen":
                 if not self.sensor.awake:
                     self.sensor.set_awake(True)
@@ -111,7 +137,7 @@ class ProtocolProcess:
             return
 
     def _take_turn(self, answer: Message | None) -> Pause | None:
-        """What the protocol waits for next; None if it has ended."""
+        """Run the protocol to its next `yield`. Returns what it waits for, or None if it has ended."""
         assert self._generator is not None
         self._dog.turns += 1
         try:
@@ -137,6 +163,7 @@ class ProtocolProcess:
         return pause
 
     def _not_a_pause(self, yielded: object) -> str:
+        """Say what is wrong with a yield that gave something else."""
         if self.unyielded is not None and yielded is self.unyielded.kind:  # `yield from` gives a tuple's first item.
             return f"has `yield from node.{yielded}()`. Write `yield` without `from`."
         return f"yielded {reprlib.repr(yielded)}. Yield node.sleep(), node.listen() or node.wait()."
@@ -150,7 +177,7 @@ class ProtocolProcess:
             self._resume(None)
 
     def _switch_off(self, alarm: Event | None) -> None:
-        """The frames that are still queued go out first, unless the sleep ends before they have."""
+        """Switch the radio off once the queued frames have left, unless the sleep with this alarm ends first."""
         if alarm is not self._alarm:
             return
         if self._mac.queue and self.sensor.awake:

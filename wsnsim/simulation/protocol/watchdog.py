@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 PATIENCE_SECONDS = 5.0
-"""Of processor time for one turn, which normally takes microseconds. A pause in a debugger uses none."""
+"""The most processor time for one turn, which normally takes microseconds. A pause in a debugger uses none."""
 _LOOKS = 20
-"""In that time."""
+"""How often the watchdog looks within that time."""
 
 
 class Stuck(BaseException):
@@ -17,6 +17,8 @@ class Stuck(BaseException):
 
 
 class Watchdog:
+    """A thread that raises `Stuck` in the simulation's thread when one turn of a protocol takes too long."""
+
     def __init__(self) -> None:
         self.turns = 0
         """Counts up as a protocol's turn starts and as it ends, so it is odd during one."""
@@ -33,9 +35,12 @@ class Watchdog:
             thread.join()
 
     def _watch(self, watched: int, over: threading.Event) -> None:
-        seen, since = self.turns, time.process_time()
+        turns_seen = self.turns
+        since = time.process_time()
         while not over.wait(PATIENCE_SECONDS / _LOOKS):
-            if self.turns != seen or seen % 2 == 0:
-                seen, since = self.turns, time.process_time()
+            is_in_same_turn = self.turns == turns_seen and turns_seen % 2 == 1
+            if not is_in_same_turn:
+                turns_seen = self.turns
+                since = time.process_time()
             elif time.process_time() - since > PATIENCE_SECONDS:
                 ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(watched), ctypes.py_object(Stuck))

@@ -3,7 +3,6 @@
 import time
 from array import array
 from collections.abc import Iterable
-from itertools import takewhile
 
 import numpy as np
 
@@ -18,21 +17,33 @@ from wsnsim.simulation.packet.statistics import PacketStatistics
 from wsnsim.simulation.recording.spent import spent_hours
 from wsnsim.simulation.result import Ending, Result
 
+_CONSUMPTION_FIGURES = 5
+
 
 class Recorder:
     """Appends to flat buffers while the simulation runs, and turns them into periods × sensors arrays after."""
 
     def __init__(self, scenario: Scenario, currents: Currents, battery_mah: FloatArray) -> None:
-        self._scenario, self._currents = scenario, currents
+        self._scenario = scenario
+        self._currents = currents
         self._sensor_count = len(battery_mah)
         self._periods = 0
         """Periods closed so far."""
         self.death_hours = np.full(self._sensor_count, np.nan)
         self.failed = np.zeros(self._sensor_count, dtype=bool)
         self._residual = bytearray(battery_mah.tobytes())
+        """Every battery's charge at each period boundary."""
         self._consumption = array("d")
-        self._active_count, self._active, self._parent, self._load = (array("i") for _ in range(4))
-        self._unrouted, self._stopped = array("q"), array("q")
+        """For each period, the `_CONSUMPTION_FIGURES` that `close_period` lists."""
+        self._active_count = array("i")
+        self._active = array("i")
+        """The active sensors of one period after another. The next two hold each one's parent and load."""
+        self._parent = array("i")
+        self._load = array("i")
+        self._unrouted = array("q")
+        """The cells of periods × sensors, as flat indices, in which a sensor was without a route at some time."""
+        self._stopped = array("q")
+        """Likewise, those in which an active sensor died."""
 
     def open_period(self, routes: Routes) -> None:
         self._active_count.append(len(routes.parent))
@@ -63,10 +74,14 @@ class Recorder:
     def last_routed(self) -> BoolArray:
         """The sensors whose route worked throughout the period just closed."""
         routed = np.zeros(self._sensor_count, dtype=bool)
-        routed[self._active[len(self._active) - self._active_count[-1] :].tolist()] = True
+        first_entry = len(self._active) - self._active_count[-1]
+        routed[self._active[first_entry:].tolist()] = True
         first_cell = (self._periods - 1) * self._sensor_count
         for cells in (self._stopped, self._unrouted):
-            routed[[cell - first_cell for cell in takewhile(lambda cell: cell >= first_cell, reversed(cells))]] = False
+            for cell in reversed(cells):
+                if cell < first_cell:
+                    break
+                routed[cell - first_cell] = False
         return routed
 
     def result(
@@ -81,22 +96,25 @@ class Recorder:
         packets: PacketStatistics | None,
         started: float,
     ) -> Result:
-        """Ends the record, whose memory the result takes over. `started` is the run's first `time.perf_counter()`."""
-        scenario, coverage = self._scenario, coverage_of(self._scenario)
+        """End the record, whose memory the result takes over. `started` is the run's first `time.perf_counter()`."""
+        scenario = self._scenario
+        coverage = coverage_of(scenario)
         executed = Plan(self._spread(self._parent, ASLEEP), scenario.node_ids)
-        active, residual = executed.active, self._residual_mah()
+        active = executed.active
+        residual = self._residual_mah()
         sensing, routed = self._sensing_and_routed(active)
         cut_off = sensing & ~routed
         connected = coverage.count(routed)
-        covered, broken = connected.copy(), cut_off.any(axis=1)
-        covered[broken] = coverage.count(sensing[broken])
+        sensed = connected.copy()
+        has_cut_off = cut_off.any(axis=1)  # Only in these periods can more be sensed than is connected.
+        sensed[has_cut_off] = coverage.count(sensing[has_cut_off])
         dry_hours = np.where(self.failed, np.nan, self.death_hours)
         return Result(
             scenario=scenario,
             engine=engine,
             plan=executed,
             planned_periods=planned_periods,
-            covered=covered,
+            covered=sensed,
             connected=connected,
             charge_mah=self._charge_mah(),
             routed=routed,
@@ -119,13 +137,16 @@ class Recorder:
         return np.maximum(residual, 0, out=residual)
 
     def _charge_mah(self) -> dict[str, FloatArray]:
-        activation, awake, reception, transmission, asleep = np.maximum(np.reshape(self._consumption, (-1, 5)), 0).T
+        """What was drawn in each period, by cause."""
+        by_period = np.reshape(self._consumption, (-1, _CONSUMPTION_FIGURES))
+        by_period = np.maximum(by_period, 0)  # A refund can round to just below 0.
+        activation, awake_hours, reception, transmission, asleep_hours = by_period.T
         return {
             "activation": activation,
-            "maintenance": awake * self._currents.awake_ma,
+            "maintenance": awake_hours * self._currents.awake_ma,
             "reception": reception,
             "transmission": transmission,
-            "sleep": asleep * self._currents.asleep_ma,
+            "sleep": asleep_hours * self._currents.asleep_ma,
         }
 
     def _sensing_and_routed(self, active: BoolArray) -> tuple[BoolArray, BoolArray]:
@@ -137,6 +158,8 @@ class Recorder:
         return sensing, routed
 
     def _spread(self, values: "array[int]", asleep: int) -> IntArray:
+        """A table of periods × sensors, from one value for each entry of `_active`. Other cells hold `asleep`."""
         table = np.full((self._periods, self._sensor_count), asleep, dtype=np.int32)
-        table[np.repeat(np.arange(self._periods, dtype=np.int32), self._active_count), self._active] = values
+        period_of_entry = np.repeat(np.arange(self._periods, dtype=np.int32), self._active_count)
+        table[period_of_entry, self._active] = values
         return table

@@ -1,6 +1,7 @@
 """Where a plan broke, as opposed to what the field did to it."""
 
 from collections.abc import Container
+from dataclasses import dataclass
 
 from wsnsim.model.arrays import BoolArray, FloatArray, IntArray
 from wsnsim.model.links.base import LinkProbe
@@ -10,6 +11,13 @@ from wsnsim.simulation.nodes.routes import Routes
 
 _CYCLE_IDS_SHOWN = 6
 """So many fit on one line of a message."""
+_RESERVE_HINT = "; the plan leaves it too little for packet retries, so plan with a battery reserve"
+
+
+@dataclass(slots=True)
+class _Occurrences:
+    first_period: int
+    periods: int = 0
 
 
 class Violations:
@@ -24,14 +32,15 @@ class Violations:
         self._weakened = true_battery_mah < scenario.battery_mah
         self._anything_failed = False
         self._current: list[str] = []
-        self._route_faults: dict[str, list[int]] = {}
-        """The first period of each, and how many periods had it."""
+        """The faults of the routes that are in use."""
+        self._route_faults: dict[str, _Occurrences] = {}
         self.dry: dict[int, tuple[int, str]] = {}
         """The period and the message of each sensor that was to be active on an empty battery."""
         self.in_doubt: set[int] = set()
         """Those of them that an injected failure may be to blame for."""
 
     def check_routes(self, period: int, row: IntArray, routes: Routes) -> None:
+        """Note the faults of new routes, which were made from this row of parents."""
         if not routes.unheard:
             self._current = []
             return
@@ -40,9 +49,12 @@ class Violations:
         self.repeat_routes(period)
 
     def repeat_routes(self, period: int) -> None:
+        """Note that the routes, with their faults, hold in this period."""
         if self._current and period < self._planned_periods:
             for fault in self._current:
-                self._route_faults.setdefault(fault, [period, 0])[1] += 1
+                if fault not in self._route_faults:
+                    self._route_faults[fault] = _Occurrences(period)
+                self._route_faults[fault].periods += 1
 
     def note_death(self, period: int, sensor: int, hours: float, *, failed: bool, active: bool) -> None:
         if failed:
@@ -51,23 +63,28 @@ class Violations:
             self._note_dry(period, sensor, f"ran dry at {hours:.3f} h while active")
 
     def check_wanted(self, period: int, wanted_but_dry: BoolArray, death_hours: FloatArray) -> None:
-        for sensor in wanted_but_dry.nonzero()[0].tolist() if period < self._planned_periods else ():
+        """Note the sensors that the plan calls on after they have run dry."""
+        if period >= self._planned_periods:
+            return
+        for sensor in wanted_but_dry.nonzero()[0].tolist():
             if sensor not in self.dry:
                 self._note_dry(period, sensor, f"is to be active, but ran dry at {death_hours[sensor]:.3f} h")
 
     def messages(self, excused: Container[int], by_retries: Container[int]) -> tuple[str, ...]:
-        """In order of period."""
-        found = [
-            (first, fault if count == 1 else f"{fault} (in {count} periods in all)")
-            for fault, (first, count) in self._route_faults.items()
-        ]
-        hint = "; the plan leaves it too little for packet retries, so plan with a battery reserve"
-        found += [
-            (period, message + hint * (sensor in by_retries))
-            for sensor, (period, message) in self.dry.items()
-            if sensor not in excused
-        ]
-        return tuple(f"period {period + 1}: {text}" for period, text in sorted(found, key=lambda item: item[0]))
+        """A sentence for each fault, in order of period.
+
+        Sensors that ran dry are left out if they are `excused`, and get a hint if they did so `by_retries`.
+        """
+        found: list[tuple[int, str]] = []
+        for fault, seen in self._route_faults.items():
+            text = fault if seen.periods == 1 else f"{fault} (in {seen.periods} periods in all)"
+            found.append((seen.first_period, text))
+        for sensor, (period, message) in self.dry.items():
+            if sensor not in excused:
+                hint = _RESERVE_HINT if sensor in by_retries else ""
+                found.append((period, message + hint))
+        found.sort(key=lambda entry: entry[0])
+        return tuple(f"period {period + 1}: {text}" for period, text in found)
 
     def _note_dry(self, period: int, sensor: int, message: str) -> None:
         if period < self._planned_periods:
@@ -76,8 +93,9 @@ class Violations:
                 self.in_doubt.add(sensor)
 
     def _link_fault(self, sensor: int, row: IntArray, routes: Routes) -> str | None:
-        """None for a link to a dead parent, which is no fault of its own, or one on a cycle."""
-        parent, ids = routes.parent[sensor], self._ids
+        """Why a sensor is unheard. It is None if the parent is dead, which is no fault, or if it is on a cycle."""
+        parent = routes.parent[sensor]
+        ids = self._ids
         if not routes.link[sensor].exists:
             return f"the link from {ids[sensor]!r} to {ids[parent]!r} {self._probe.why_unlinked(sensor, parent)}"
         if row[parent] == ASLEEP:
@@ -85,16 +103,25 @@ class Violations:
         return None
 
     def _cycles(self, routes: Routes) -> list[str]:
-        faults, seen = [], set()
+        """A fault for each cycle of the routes."""
+        faults = []
+        seen = set()
         for first in routes.on_cycle:
-            names, sensor = [], first
+            cycle = []
+            sensor = first
             while sensor not in seen:
                 seen.add(sensor)
-                names.append(repr(self._ids[sensor]))
+                cycle.append(sensor)
                 sensor = routes.parent[sensor]
-            if len(names) == 1:
-                faults.append(f"sensor {names[0]} is its own parent, a cycle")
-            elif names:
-                shown = names if len(names) <= _CYCLE_IDS_SHOWN else [*names[:_CYCLE_IDS_SHOWN], "..."]
-                faults.append(f"the routes form a cycle: {' -> '.join([*shown, names[0]])}")
+            if cycle:
+                faults.append(self._cycle_fault(cycle))
         return faults
+
+    def _cycle_fault(self, cycle: list[int]) -> str:
+        names = [repr(self._ids[sensor]) for sensor in cycle[:_CYCLE_IDS_SHOWN]]
+        if len(cycle) == 1:
+            return f"sensor {names[0]} is its own parent, a cycle"
+        if len(cycle) > _CYCLE_IDS_SHOWN:
+            names.append("...")
+        path = " -> ".join([*names, names[0]])
+        return f"the routes form a cycle: {path}"
