@@ -13,7 +13,7 @@ class Bench:
     def __init__(self, prepaid, base_ma=0.0):
         self.clock = Clock(10.0)
         self.batteries = Batteries(np.array([100.0]), self.clock, prepaid=prepaid, base_ma=base_ma)
-        self.battery = Battery(0, self.batteries, self.run_dry)
+        self.battery = Battery(0, self.batteries, self)
         self.own_ma = 0.0
         self.dry = []
         """The hour at which it ran dry, and whether by a draw, for each time."""

@@ -14,6 +14,7 @@ A current is positive when it drains the battery, and negative when it charges i
 
 import math
 from collections.abc import Callable
+from typing import Protocol
 
 import numpy as np
 from simpy import Event, Timeout
@@ -22,7 +23,14 @@ from wsnsim.model.arrays import EPS, FloatArray
 from wsnsim.simulation.nodes.clock import Clock
 
 _ULPS_BEFORE_THE_END = 4
-"""A battery runs dry at least this many rounding steps before its period ends, so that the death falls inside it."""
+"""A prepaid battery runs dry at least so many rounding steps before its period ends, so the death falls inside it."""
+
+
+class Owner(Protocol):
+    """The sensor that a battery powers."""
+
+    def run_dry(self, by_draw: bool) -> None:
+        """Hear that the battery is empty, and whether a `draw` emptied it. The owner then has to `disconnect` it."""
 
 
 class Batteries:
@@ -64,34 +72,24 @@ class Battery:
         "_clock",
         "_dry_timer",
         "_number",
-        "_on_dry",
         "_on_paid",
         "_own_ma",
+        "_owner",
         "_paid_until",
         "_prepaid",
         "_safe_mah",
     )
 
     def __init__(
-        self,
-        number: int,
-        batteries: Batteries,
-        on_dry: Callable[[bool], None],
-        on_paid: Callable[[float], None] | None = None,
+        self, number: int, batteries: Batteries, owner: Owner, on_paid: Callable[[float], None] | None = None
     ) -> None:
-        """
-        Args:
-            number: Its place among the batteries.
-            batteries: All the batteries of the run.
-            on_dry: Is called when the battery runs dry, and told whether a `draw` emptied it. It should `disconnect`.
-            on_paid: Is told the hours that a battery which is not prepaid has just paid for.
-        """
+        """A battery that is not prepaid tells `on_paid` the hours that it has just paid for."""
         self._number = number
         self._batteries = batteries
         self._balance = batteries.balance
         self._clock = batteries.clock
         self._prepaid = batteries.prepaid
-        self._on_dry = on_dry
+        self._owner = owner
         self._on_paid = on_paid
         self._base_ma = batteries.base_ma
         self._own_ma = 0.0
@@ -109,7 +107,7 @@ class Battery:
         clock = self._clock
         paid_until = clock.period_end if self._prepaid else self._paid_until
         charge = self._balance[self._number] + (self._base_ma + self._own_ma) * (paid_until - clock.env.now)
-        if charge <= 0:
+        if charge <= 0.0:
             return 0.0
         capacity = self._batteries.capacity[self._number]
         return charge if charge < capacity else capacity
@@ -125,9 +123,10 @@ class Battery:
     def set_current(self, own_ma: float) -> None:
         """Change the battery's own current from now on."""
         self.settle()
-        self._pay_for_hours_ahead(-self._own_ma)
+        if self._prepaid:
+            self._pay_rest_of_period(-self._own_ma)
+            self._pay_rest_of_period(own_ma)
         self._own_ma = own_ma
-        self._pay_for_hours_ahead(own_ma)
         self.watch()
 
     def pay_ahead(self, own_ma: float) -> None:
@@ -148,10 +147,12 @@ class Battery:
     def disconnect(self, *, emptied: bool) -> None:
         """Stop both currents. The battery keeps its charge unless it is `emptied`, and it can still be charged."""
         self.settle()
-        self._pay_for_hours_ahead(-self._own_ma)
-        self._pay_for_hours_ahead(-self._base_ma)
+        if self._prepaid:
+            self._pay_rest_of_period(-self._own_ma)
+            self._pay_rest_of_period(-self._base_ma)
         self._own_ma = 0.0
         self._base_ma = 0.0
+        self._dry_timer = None
         self._batteries.connected[self._number] = False
         if emptied:
             self._balance[self._number] = 0.0
@@ -160,7 +161,8 @@ class Battery:
         """Let the base current drain a disconnected battery again."""
         self.settle()
         self._base_ma = self._batteries.base_ma
-        self._pay_for_hours_ahead(self._base_ma)
+        if self._prepaid:
+            self._pay_rest_of_period(self._base_ma)
         self._batteries.connected[self._number] = True
         self.watch()
 
@@ -181,14 +183,20 @@ class Battery:
 
         The balance must be up to date. A battery that is not prepaid needs this as each period starts.
         """
+        self._dry_timer = None
         current_ma = self._base_ma + self._own_ma
-        if current_ma < 0:
+        if current_ma < 0.0:
             self._safe_mah = math.inf
             self._batteries.to_settle[self._number] = self
             return
-        unpaid_mah = current_ma * self._hours_unpaid()
-        self._safe_mah = -EPS if self._prepaid else unpaid_mah
-        if current_ma > 0 and self._is_too_much(unpaid_mah - self._balance[self._number]):
+        if self._prepaid:
+            unpaid_mah = 0.0
+            self._safe_mah = -EPS
+        else:
+            unpaid_mah = current_ma * (self._clock.period_end - self._paid_until)
+            self._safe_mah = unpaid_mah
+        missing = unpaid_mah - self._balance[self._number]
+        if missing > 0.0 and missing > self._tolerance_mah() and current_ma > 0.0:  # The first test is only for speed.
             self._set_dry_timer(current_ma)
 
     def _draw_near_a_limit(self, mah: float) -> float:
@@ -196,57 +204,51 @@ class Battery:
         self.settle()
         before = self._balance[self._number]
         self._balance[self._number] = before - mah
-        missing = mah - before - (self._base_ma + self._own_ma) * self._hours_ahead()
-        if not self._is_too_much(missing):
+        missing = mah - before
+        if self._prepaid:  # What is set aside for the rest of the period is still in the battery.
+            missing -= (self._base_ma + self._own_ma) * self._clock.hours_left
+        if missing <= 0.0 or missing <= self._tolerance_mah():  # The first test is only for speed.
             self.watch()
             return mah
         self._balance[self._number] += missing
-        self._on_dry(True)
-        return mah - missing if self._prepaid else before
+        self._owner.run_dry(by_draw=True)
+        return mah - missing if self._prepaid else before  # The two differ only in rounding.
 
     def _spill(self) -> None:
         """Take from a prepaid balance the charge that has found no room so far."""
         current_ma = self._base_ma + self._own_ma
-        if current_ma < 0:
+        if current_ma < 0.0:
             fullest = self._batteries.capacity[self._number] - current_ma * self._clock.hours_left
             self._balance[self._number] = min(self._balance[self._number], fullest)
 
-    def _pay_for_hours_ahead(self, current_ma: float) -> None:
-        """Add a current to those that the balance has paid for in advance. A negative one is a refund."""
-        if self._prepaid:
-            self._balance[self._number] -= current_ma * self._clock.hours_left
+    def _pay_rest_of_period(self, current_ma: float) -> None:
+        """Take a current from a prepaid balance, from now to the period's end. A negative one is a refund."""
+        self._balance[self._number] -= current_ma * self._clock.hours_left
 
-    def _hours_ahead(self) -> float:
-        """How far an up-to-date balance has paid beyond now."""
-        return self._clock.hours_left if self._prepaid else 0.0
+    def _tolerance_mah(self) -> float:
+        """How much may be missing before the battery counts as dry.
 
-    def _hours_unpaid(self) -> float:
-        """How much of this period the balance has yet to pay for."""
-        return 0.0 if self._prepaid else self._clock.period_end - self._paid_until
-
-    def _is_too_much(self, missing_mah: float) -> bool:
-        """Whether a shortfall is beyond the model's tolerance.
-
-        A plan may drain a battery exactly, so a prepaid one is also allowed the rounding of each period so far.
+        This is the model's tolerance. A plan may drain a battery exactly, so a prepaid one is also allowed the rounding
+        of each period so far.
         """
         if not self._prepaid:
-            return missing_mah > EPS
-        rounding_mah = math.ulp(self._batteries.capacity[self._number]) * (self._clock.period + 1)
-        return missing_mah > EPS + rounding_mah
+            return EPS
+        return EPS + math.ulp(self._batteries.capacity[self._number]) * (self._clock.period + 1)
 
     def _set_dry_timer(self, current_ma: float) -> None:
-        ahead = self._hours_ahead()
-        until_dry = ahead + self._balance[self._number] / current_ma
-        latest = ahead + self._hours_unpaid() - _ULPS_BEFORE_THE_END * math.ulp(self._clock.period_end)
-        self._dry_timer = Timeout(self._clock.env, max(0.0, min(until_dry, latest)))
+        clock = self._clock
+        hours = self._balance[self._number] / current_ma
+        if self._prepaid:
+            # The balance is negative, so this counts back from the period's end.
+            early = max(-hours, _ULPS_BEFORE_THE_END * math.ulp(clock.period_end))
+            hours = clock.hours_left - early
+        self._dry_timer = Timeout(clock.env, hours if hours > 0.0 else 0.0)
         self._dry_timer.callbacks.append(self._run_dry)
 
     def _run_dry(self, timer: Event) -> None:
-        """The current may have changed since the timer was set: then there is a newer timer, or no need for one."""
-        unpaid_mah = (self._base_ma + self._own_ma) * self._hours_unpaid()
-        if timer is self._dry_timer and self._is_too_much(unpaid_mah - self._balance[self._number]):
+        if timer is self._dry_timer:  # Any other timer was set before the last change, and is void.
             self._clock.tick()
-            self._on_dry(False)
+            self._owner.run_dry(by_draw=False)
 
 
 def _one_by_one(values: FloatArray) -> "memoryview[float]":

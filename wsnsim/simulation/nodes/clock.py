@@ -19,7 +19,8 @@ class Clock:
 
     def tick(self) -> None:
         """Bring `hours_left` up to date."""
-        self.hours_left = max(0.0, self.period_end - self.env.now)
+        hours = self.period_end - self.env.now
+        self.hours_left = hours if hours > 0.0 else 0.0
 
     def open_period(self) -> Event:
         """Begin the next period. Returns the event of its start, which is yet to be handled."""

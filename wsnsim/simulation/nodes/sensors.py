@@ -13,6 +13,7 @@ from wsnsim.model.arrays import BoolArray, FloatArray
 from wsnsim.simulation.nodes.battery import Batteries, Battery
 from wsnsim.simulation.nodes.clock import Clock
 from wsnsim.simulation.nodes.currents import Consumption, Currents
+from wsnsim.simulation.nodes.links import Link
 from wsnsim.simulation.nodes.routes import Routes
 
 OnDeath = Callable[[int, bool], None]
@@ -104,13 +105,27 @@ class PlanSensors:
 class PlanSensor:
     """One sensor. It is awake for as long as the routes give it a parent."""
 
-    __slots__ = ("_alarm", "_number", "_process", "_receiving_ma", "_sending_ma", "_sensors", "awake", "battery")
+    __slots__ = (
+        "_alarm",
+        "_link",
+        "_number",
+        "_process",
+        "_received",
+        "_receiving_ma",
+        "_sending_ma",
+        "_sensors",
+        "awake",
+        "battery",
+    )
 
     def __init__(self, number: int, sensors: PlanSensors) -> None:
         self.awake = False
-        self.battery = Battery(number, sensors.batteries, self._run_dry)
+        self.battery = Battery(number, sensors.batteries, self)
         self._number = number
         self._sensors = sensors
+        self._link: Link | None = None
+        self._received = 0
+        """The link and the received streams that the next two currents were worked out for."""
         self._receiving_ma = 0.0
         self._sending_ma = 0.0
         self._alarm: Event | None = None
@@ -135,6 +150,12 @@ class PlanSensor:
     def kill(self, *, failed: bool) -> None:
         if self._process.is_alive:
             self._process.interrupt(failed)
+
+    def run_dry(self, by_draw: bool) -> None:
+        if by_draw:  # The sensor's own process may be the one that draws, and a process cannot interrupt itself.
+            self._sensors.clock.env.timeout(0).callbacks.append(lambda _: self.kill(failed=False))
+        else:
+            self.kill(failed=False)
 
     def _live(self) -> Generator[Event, None, None]:
         """Sleep until woken, work for as many periods as the routes ask, and again, until something kills it."""
@@ -166,14 +187,15 @@ class PlanSensor:
         used.awake_hours += hours
         if not sensors.steady_traffic:
             return sensors.currents.above_sleep_ma
-        routes = sensors.routes
-        link = routes.link[self._number]
-        receiving, sending = sensors.currents.radio_ma(link.stream_ma, routes.received[self._number])
-        self._receiving_ma = receiving
-        self._sending_ma = sending
-        used.reception_mah += receiving * hours
-        used.transmission_mah += sending * hours
-        return sensors.currents.above_sleep_ma + receiving + sending
+        link = sensors.routes.link[self._number]
+        received = sensors.routes.received[self._number]
+        if link is not self._link or received != self._received:  # They are often the same as last time.
+            self._link = link
+            self._received = received
+            self._receiving_ma, self._sending_ma = sensors.currents.radio_ma(link.stream_ma, received)
+        used.reception_mah += self._receiving_ma * hours
+        used.transmission_mah += self._sending_ma * hours
+        return sensors.currents.above_sleep_ma + self._receiving_ma + self._sending_ma
 
     def _cancel_booking(self) -> None:
         """Undo `_book_ahead` for the rest of the period."""
@@ -182,12 +204,6 @@ class PlanSensor:
         used.awake_hours -= hours
         used.reception_mah -= self._receiving_ma * hours
         used.transmission_mah -= self._sending_ma * hours
-
-    def _run_dry(self, by_draw: bool) -> None:
-        if by_draw:  # The sensor's own process may be the one that draws, and a process cannot interrupt itself.
-            self._sensors.clock.env.timeout(0).callbacks.append(lambda _: self.kill(failed=False))
-        else:
-            self.kill(failed=False)
 
     def _die(self, *, failed: bool) -> None:
         sensors = self._sensors

@@ -7,7 +7,7 @@ import math
 import random
 from collections import deque
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import dropwhile, pairwise
 
 import numpy as np
@@ -29,6 +29,7 @@ PHY_HEADER_BYTES = 6
 ACK_BYTES = 5
 
 
+@cache
 def airtime(size_bytes: int) -> float:
     """How long a frame of this size is on the air."""
     return (PHY_HEADER_BYTES + size_bytes) * 8 * BIT

@@ -207,10 +207,11 @@ class Mac(Generic[Payload]):
         """Hand a broadcast that has just ended to every node that received it."""
         now = sent[END]
         self._ready_at = now + INTERFRAME_SPACE
-        if not self._radios.is_on(self._node):
+        is_on = self._radios.is_on
+        if not is_on(self._node):
             self._give_up("sensor_off")
             return
         self.queue.popleft()
         for receiver in self._channel.audience(self._node, frame.level):
-            if self._radios.is_on(receiver) and self._is_received(frame, sent, receiver):
+            if is_on(receiver) and self._is_received(frame, sent, receiver):
                 self._user.on_receive(receiver, self._node, frame, now, now)

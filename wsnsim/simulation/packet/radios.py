@@ -53,7 +53,9 @@ class BatteryRadios:
 
     def pay_to_send(self, node: int, frame: Frame[Any]) -> bool:
         if frame.is_message:
-            mah = self._message_out_mah(frame.size_bytes, frame.level, self._metres(node, frame))
+            to = frame.destination  # A broadcast has to carry as far as its level reaches.
+            metres = self._level_range[frame.level] if to == BROADCAST else self._links.between(node, to).metres
+            mah = self._message_out_mah(frame.size_bytes, frame.level, metres)
         else:
             mah = self._links.between(node, frame.destination).attempt_ma * self._hours_per_packet
         if not self.pay(node, mah, "transmission", frame.is_message):
@@ -70,9 +72,9 @@ class BatteryRadios:
 
     def pay(self, node: int, mah: float, cause: Literal["transmission", "reception"], is_message: bool = False) -> bool:
         """Draw a charge from a node's battery, and book it. Returns False if the node is off, or runs dry over it."""
-        if node not in self._sensors:
+        sensor = self._sensors.get(node)
+        if sensor is None:
             return node >= self._first_sink
-        sensor = self._sensors[node]
         if not sensor.awake:
             return False
         paid = sensor.battery.draw(mah)
@@ -84,12 +86,6 @@ class BatteryRadios:
         if is_message:
             used.control_mah += paid
         return paid == mah
-
-    def _metres(self, sender: int, frame: Frame[Any]) -> float:
-        """How far a frame has to carry: to its destination or, for a broadcast, as far as its level reaches."""
-        if frame.destination == BROADCAST:
-            return self._level_range[frame.level]
-        return self._links.between(sender, frame.destination).metres
 
     def _sending_mah(self, size_bytes: int, level: int, metres: float) -> float:
         level_ma = float(self._radio.level_ma[level])

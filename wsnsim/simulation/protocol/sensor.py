@@ -32,7 +32,7 @@ class ProtocolSensor:
         self._trace = trace
         self._on_work = on_work
         self._on_death = on_death
-        self.battery = Battery(number, batteries, self._run_dry, self._book)
+        self.battery = Battery(number, batteries, self, self._book)
         self.battery.set_current(currents.asleep_ma)
 
     def set_awake(self, awake: bool) -> None:
@@ -65,7 +65,7 @@ class ProtocolSensor:
             self._on_work(self.number, False)
         self._on_death(self.number, failed)
 
-    def _run_dry(self, by_draw: bool) -> None:
+    def run_dry(self, by_draw: bool) -> None:
         self.die(failed=False)
 
     def _book(self, hours: float) -> None:

@@ -36,10 +36,10 @@ class Recorder:
         self._consumption = array("d")
         """For each period, the `_CONSUMPTION_FIGURES` that `close_period` lists."""
         self._active_count = array("i")
-        self._active = array("i")
+        self._active = array("I")  # Python fills an unsigned array much faster than a signed one.
         """The active sensors of one period after another. The next two hold each one's parent and load."""
-        self._parent = array("i")
-        self._load = array("i")
+        self._parent = array("I")
+        self._load = array("I")
         self._unrouted = array("q")
         """The cells of periods × sensors, as flat indices, in which a sensor was without a route at some time."""
         self._stopped = array("q")
@@ -99,7 +99,8 @@ class Recorder:
         """End the record, whose memory the result takes over. `started` is the run's first `time.perf_counter()`."""
         scenario = self._scenario
         coverage = coverage_of(scenario)
-        executed = Plan(self._spread(self._parent, ASLEEP), scenario.node_ids)
+        cells = self._active_cells()
+        executed = Plan(self._spread(self._parent, cells, ASLEEP), scenario.node_ids)
         active = executed.active
         residual = self._residual_mah()
         sensing, routed = self._sensing_and_routed(active)
@@ -119,7 +120,7 @@ class Recorder:
             charge_mah=self._charge_mah(),
             routed=routed,
             cut_off=cut_off,
-            load=self._spread(self._load, 0),
+            load=self._spread(self._load, cells, 0),
             residual_mah=residual,
             death_hours=self.death_hours,
             failed=self.failed,
@@ -157,9 +158,15 @@ class Recorder:
         routed.flat[np.asarray(self._unrouted)] = False
         return sensing, routed
 
-    def _spread(self, values: "array[int]", asleep: int) -> IntArray:
-        """A table of periods × sensors, from one value for each entry of `_active`. Other cells hold `asleep`."""
+    def _active_cells(self) -> IntArray:
+        """The cell of periods × sensors, as a flat index, of each entry of `_active`."""
+        first_cells = np.arange(self._periods) * self._sensor_count
+        cells = np.repeat(first_cells, self._active_count)
+        cells += np.asarray(self._active)
+        return cells
+
+    def _spread(self, values: "array[int]", cells: IntArray, asleep: int) -> IntArray:
+        """A table of periods × sensors with these values in these cells, and `asleep` in all others."""
         table = np.full((self._periods, self._sensor_count), asleep, dtype=np.int32)
-        period_of_entry = np.repeat(np.arange(self._periods, dtype=np.int32), self._active_count)
-        table[period_of_entry, self._active] = values
+        table.reshape(-1)[cells] = values
         return table
