@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable
-from contextlib import suppress
+from functools import cache
 
 import numpy as np
 
@@ -12,96 +12,173 @@ from wsnsim.io.data_file import TableFile
 from wsnsim.io.messages import shown
 from wsnsim.model.arrays import FloatArray
 
-_TIDY = str.maketrans("\u2212\u2013\xa0\u202f\u2009\u2019\u2032\u2033\u201d\xba", "--   ''\"\"°")
-_NUMERAL = re.compile(r"[-+]?(\d+|\d{1,3}([ ',.]\d{2,3})*[ ',.]\d{3})?([.,]\d+|(?<=\d)\.?)([eE][-+]?\d+)?")
-_ANGLE = re.compile(
-    r"""(?P<before>[-+NSEW])?\ *(?P<degrees>\d+(?:[.,]\d+)?)\ *°?
-    (?:(?<=[°\ ])\ *(?P<minutes>[0-5]?\d(?:[.,]\d+)?)\ *'?
-    (?:(?<=['\ ])\ *(?P<seconds>[0-5]?\d(?:[.,]\d+)?)\ *(?:"|'')?)?)?\ *(?P<after>[NSEW])?""",
+_PLAIN_SIGNS = str.maketrans(
+    {
+        "\N{MINUS SIGN}": "-",
+        "\N{EN DASH}": "-",
+        "\N{NO-BREAK SPACE}": " ",
+        "\N{NARROW NO-BREAK SPACE}": " ",
+        "\N{THIN SPACE}": " ",
+        "\N{RIGHT SINGLE QUOTATION MARK}": "'",
+        "\N{PRIME}": "'",
+        "\N{DOUBLE PRIME}": '"',
+        "\N{RIGHT DOUBLE QUOTATION MARK}": '"',
+        "\N{MASCULINE ORDINAL INDICATOR}": "°",
+    }
+)
+_NUMERAL = re.compile(
+    r"""
+    [-+]?
+    (\d+ | \d{1,3} ([ ',.]\d{2,3})* [ ',.]\d{3})?  # The whole part: 1234567, 1,234,567 or 12,34,567.
+    ([.,]\d+ | (?<=\d)\.?)                         # The decimals. Without them, there must be a whole part.
+    ([eE][-+]?\d+)?
+    """,
     re.VERBOSE,
 )
+_ANGLE = re.compile(
+    r"""
+    (?P<before>[-+NSEW])? \ *
+    (?P<degrees>\d+(?:[.,]\d+)?) \ * °?
+    (?:
+        (?<=[°\ ]) \ * (?P<minutes>[0-5]?\d(?:[.,]\d+)?) \ * '?
+        (?: (?<=['\ ]) \ * (?P<seconds>[0-5]?\d(?:[.,]\d+)?) \ * (?:"|'')? )?
+    )?
+    \ * (?P<after>[NSEW])?
+    """,
+    re.VERBOSE,
+)
+"""An angle such as -8.5°, N 47 30 or 47°30'15"N."""
 _LONGEST_COORDINATE = 60
 """Characters. A longer cell is taken as text without trying the patterns, which are slow on long cells."""
 _LONGEST_NUMBER = 400
 """Characters. The largest float has 309 digits."""
 _OTHER_MARK = {".": ",", ",": "."}
+_SHARE_OF_WORD = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
+
+HEMISPHERES = {"lat": "NS", "lon": "EW"}
+"""The letters that an angle may carry in place of a sign."""
+
+
+class _AmbiguousError(ValueError):
+    """A number such as 1,234 has two readings, and nothing says which is meant."""
 
 
 def _tidy(cell: str) -> str:
-    return (cell if cell.isascii() else unicodedata.normalize("NFKC", cell.translate(_TIDY))).strip()
+    """The cell with plain signs and digits in place of typeset ones, and no spaces around it."""
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFKC", cell.translate(_PLAIN_SIGNS))
+    return cell.strip()
 
 
 def is_numeral(cell: str) -> bool:
+    """Whether the cell looks like a number, with either decimal mark, or like an angle with a degree sign."""
     cell = _tidy(cell)
-    return len(cell) < _LONGEST_COORDINATE and bool(
-        _NUMERAL.fullmatch(cell) or ("°" in cell and _ANGLE.fullmatch(cell))
-    )
+    if len(cell) >= _LONGEST_COORDINATE:
+        return False
+    if _NUMERAL.fullmatch(cell):
+        return True
+    return "°" in cell and _ANGLE.fullmatch(cell) is not None
 
 
 def decimal_mark(columns: list[list[str]], delimiter: str, file: TableFile) -> str:
-    """The table's decimal mark, or nothing if its numbers leave that open."""
+    """Guess the decimal mark from the columns of numbers, of which the coordinates come first.
+
+    The result is empty if the numbers leave that open. Each number must then make sense by itself.
+    """
     if file.options.decimal:
         return file.options.decimal
     text = "\n".join("\n".join(column) for column in columns)
-    text = text if text.isascii() else _tidy(text)
+    if not text.isascii():
+        text = _tidy(text)
     if "," not in text:
         return "."
-    proven = [mark for mark in ".," if _proves_decimal(mark, text)]
+    proven = _proven_marks(text)
     if proven:
         return proven[0] if len(proven) == 1 else ""
+    # Spreadsheets put semicolons between the cells where the comma is the decimal mark.
     if delimiter == ";" and "." not in text:
         return ","
-    if all("," in cell for column in columns[:2] for cell in column):
+    coordinates = columns[:2]
+    if all("," in cell for column in coordinates for cell in column):
         file.note(f'commas are read as decimal marks. If they group thousands, set {file.section}.decimal = ".".')
         return ","
     return ""
 
 
-def _proves_decimal(mark: str, text: str) -> bool:
-    """Whether some number makes sense only with this decimal mark."""
-    this, other = re.escape(mark), re.escape(_OTHER_MARK[mark])
-    not_grouping = rf"{this}(?:(?!\d{{3}}(?![\deE])|\d\d{this})\d|(?<=\d{{4}}.)|(?<=(?<!\d)0.)|(?<=\D.)\d)"
-    patterns = (not_grouping, rf"[{other} ']\d{{3}}{this}\d", rf"{other}\d{{3}}{other}\d{{3}}")
-    return any(re.search(pattern, text) for pattern in patterns)
+def _proven_marks(text: str) -> list[str]:
+    """The decimal marks without which some number in the text makes no sense."""
+    return [mark for mark in ".," if any(proof.search(text) for proof in _proofs_of(mark))]
+
+
+@cache
+def _proofs_of(mark: str) -> tuple[re.Pattern[str], ...]:
+    """Patterns that each prove `mark` to be the decimal mark. The examples are for the comma."""
+    this = re.escape(mark)
+    other = re.escape(_OTHER_MARK[mark])
+    cannot_group_thousands = rf"""
+        {this} (?:
+            (?! \d{{3}}(?![\deE]) | \d\d{this} ) \d  # 1,5: the digits after it are not a group.
+            | (?<=\d{{4}}.)                          # 1234,567: too many digits come before it.
+            | (?<=(?<!\d)0.)                         # 0,567: only a zero comes before it.
+            | (?<=\D.) \d                            # ,567: no digit comes before it.
+        )
+    """
+    follows_a_group = rf"[{other} ']\d{{3}}{this}\d"  # 1.234,567
+    other_mark_repeats = rf"{other}\d{{3}}{other}\d{{3}}"  # 1.234.567
+    return re.compile(cannot_group_thousands, re.VERBOSE), re.compile(follows_a_group), re.compile(other_mark_repeats)
 
 
 def read_numbers(
     cells: list[str], mark: str, unit: str, fault: Callable[[int, str], Exception], file: TableFile
 ) -> FloatArray:
-    """Finite numbers, and NaN for blank cells. `unit` may follow a number; it is "NS" or "EW" for an angle."""
-    text = "".join(cells)
-    if mark and _OTHER_MARK[mark] not in text and "_" not in text:
-        with suppress(ValueError):
-            plain = cells if mark == "." else [cell.replace(",", ".") for cell in cells]
-            values = np.fromiter(map(float, plain), dtype=float, count=len(cells))
-            if np.isfinite(values).all():
-                return values
+    """The cells as finite numbers, with NaN for the blank ones.
+
+    `unit` may follow a number; for an angle it is one of HEMISPHERES. `fault` makes the error for the cell at an index.
+    """
+    plain = _plain_numbers(cells, mark)
+    if plain is not None:
+        return plain
+    are_angles = unit in HEMISPHERES.values()
     values = np.full(len(cells), np.nan)
     for index, cell in enumerate(cells):
-        if tidy := _tidy(cell).removeprefix("'"):
-            try:
-                values[index] = _angle(tidy, unit) if unit in ("NS", "EW") else _number(tidy, mark, unit)
-            except _AmbiguousError:
-                remedy = f'Set {file.section}.decimal to "," or ".".'
-                raise fault(index, f"{shown(cell)} could have decimals or thousands. {remedy}") from None
-            except ValueError:
-                raise fault(index, f"{shown(cell)} is not a finite number. Correct it, or remove the row.") from None
+        text = _tidy(cell).removeprefix("'")  # A spreadsheet marks a cell as text with an apostrophe.
+        if not text:
+            continue
+        try:
+            values[index] = _angle(text, unit) if are_angles else _number(text, mark, unit)
+        except _AmbiguousError:
+            remedy = f'Set {file.section}.decimal to "," or ".".'
+            raise fault(index, f"{shown(cell)} could have decimals or thousands. {remedy}") from None
+        except ValueError:
+            raise fault(index, f"{shown(cell)} is not a finite number. Correct it, or remove the row.") from None
     return values
 
 
-class _AmbiguousError(ValueError):
-    pass
+def _plain_numbers(cells: list[str], mark: str) -> FloatArray | None:
+    """The numbers, read quickly, if every cell is finite and has no grouping and no unit. Otherwise None."""
+    text = "".join(cells)
+    # Python would read 1_0 as ten.
+    if not mark or _OTHER_MARK[mark] in text or "_" in text:
+        return None
+    if mark == ",":
+        cells = [cell.replace(",", ".") for cell in cells]
+    try:
+        values = np.fromiter(map(float, cells), dtype=float, count=len(cells))
+    except ValueError:
+        return None
+    return values if np.isfinite(values).all() else None
 
 
-def _number(text: str, mark: str, unit: str) -> float:
+def _number(text: str, table_mark: str, unit: str) -> float:
+    """Read one number. A decimal mark that the number itself proves comes before the table's."""
     text = text.lower().removesuffix(unit).rstrip()
     if len(text) > _LONGEST_NUMBER or not _NUMERAL.fullmatch(text):
         raise ValueError(text)
     if "," in text or "." in text:
-        own = [candidate for candidate in ".," if _proves_decimal(candidate, f" {text}")]
-        if not (own or mark):
+        proven = _proven_marks(f" {text}")  # The patterns look at the character before a number.
+        mark = proven[0] if proven else table_mark
+        if not mark:
             raise _AmbiguousError(text)
-        mark = own[0] if own else mark
         text = text.replace(_OTHER_MARK[mark], "").replace(",", ".")
     value = float(text.replace(" ", "").replace("'", ""))
     if not math.isfinite(value):
@@ -110,22 +187,31 @@ def _number(text: str, mark: str, unit: str) -> float:
 
 
 def _angle(text: str, hemispheres: str) -> float:
-    """Decimal degrees, or degrees, minutes and seconds, with a sign or a hemisphere."""
+    """Read decimal degrees, or degrees, minutes and seconds, with a sign or a hemisphere."""
     match = _ANGLE.fullmatch(text.upper()) if len(text) < _LONGEST_COORDINATE else None
     if not match:
         return _number(text.replace(",", "."), ".", "°")
-    side = (match["before"] or "") + (match["after"] or "") or "+"
-    if side not in ("+", "-", *hemispheres):
+    parts = match.groupdict(default="")
+    side = parts["before"] + parts["after"]
+    if side not in ("", "+", "-", *hemispheres):
         raise ValueError(text)
-    parts = [float((match[part] or "0").replace(",", ".")) for part in ("degrees", "minutes", "seconds")]
-    return (parts[0] + parts[1] / 60 + parts[2] / 3600) * (-1 if side in "-SW" else 1)
+    degrees = _part_of_angle(parts["degrees"])
+    minutes = _part_of_angle(parts["minutes"])
+    seconds = _part_of_angle(parts["seconds"])
+    angle = degrees + minutes / 60 + seconds / 3600
+    return -angle if side in ("-", "S", "W") else angle
+
+
+def _part_of_angle(text: str) -> float:
+    return float(text.replace(",", ".")) if text else 0.0
 
 
 def read_share(cell: str) -> float | None:
-    """A number from 0 to 1, a percentage, or true or false. A comma in such a number can only be a decimal mark."""
+    """Read a number from 0 to 1, a percentage, or true or false. Anything else gives None."""
+    # A comma in such a number can only be a decimal mark.
     text = _tidy(cell).removeprefix("'").casefold().replace(",", ".")
-    if text in ("true", "false", "yes", "no"):
-        return float(text in ("true", "yes"))
+    if text in _SHARE_OF_WORD:
+        return _SHARE_OF_WORD[text]
     try:
         share = float(text[:-1]) / 100 if text.endswith("%") else float(text)
     except ValueError:

@@ -3,25 +3,80 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import chain, dropwhile, islice, zip_longest
+from itertools import chain, dropwhile, islice
+from typing import NamedTuple
 
+from wsnsim.io import wkt
 from wsnsim.io.data_file import TableFile
 from wsnsim.io.messages import shown
 from wsnsim.io.tables.columns import position_columns
 from wsnsim.io.tables.headings import unit_named
 from wsnsim.io.tables.hints import note_remark
 from wsnsim.io.tables.numerals import is_numeral
-from wsnsim.io.tables.sheet import Row, Sheet
+from wsnsim.io.tables.sheet import Row, Sheet, filled_width, padded
 from wsnsim.model.limits import MAX_COLUMNS
 
 HEAD_ROWS = 100
 """The rows that a table's layout is judged by: more than any title takes, and few enough to try every delimiter."""
-WKT = re.compile(r"(SRID=\d+;|\b)(MULTI)?(POINT|LINESTRING|POLYGON) ?Z?M? ?\(+ ?[-+\d.e]+ [-+\d]", re.IGNORECASE)
-_SUMMARY = re.compile(r"(grand )?(totals?|sum|summe|mean|average|gesamt):?", re.IGNORECASE)
+ROWS_BELOW_ANY_TITLE = 2
+"""This many of the last rows of the head are taken to belong to the table itself."""
+_SUMMARY_LABEL = re.compile(r"(grand )?(totals?|sum|summe|mean|average|gesamt):?", re.IGNORECASE)
+_ANY_DELIMITER = re.compile("[ \t,;]+")
+_SHORTEST_SENTENCE = 3
+"""Words. A last row with fewer may be an id whose position is missing, which has to be reported."""
+_NO_UNIT = " -()[]"
+"""The characters that a row of units may have under a column without a unit."""
+_ENOUGH_UNITS = 2
+"""A row with this many units and no number is a row of units, whatever its other cells say."""
+
+
+class _Start(NamedTuple):
+    """Where a table starts among the first rows of its file."""
+
+    header: list[str]
+    """It is empty if there is none."""
+    below: int
+    """The index of the first row below the title and the header."""
+
+
+def to_sheet(rows: Iterable[Row], file: TableFile, *, row_word: str = "line", delimiter: str = "") -> Sheet:
+    """Find the table among a file's rows, and leave out its title, its footer and blank rows."""
+    filled = (row for row in below_skipped_lines(rows, file) if "".join(row[1]).strip())
+    head = _within_column_limit(list(islice(filled, HEAD_ROWS)), file, row_word)
+    if not file.lists_positions:
+        table = chain(_below_title(head, file, row_word), filled)
+        return Sheet([], _without_footer(table, file, row_word), row_word, delimiter)
+
+    header, start = _find_start(head, file, row_word, delimiter)
+    title = head[: start - 1] if header else head[:start]
+    for number, cells in title:
+        note_remark(" ".join(cells), f"{row_word} {number}", file)
+    units: list[str] = []
+    if header and start < len(head):
+        _, below_header = head[start]
+        if _is_row_of_units(below_header):
+            units = below_header
+    # Files joined end to end repeat their header.
+    body = (row for row in chain(head[start:], filled) if row[1] != header and row[1] != units)
+    return Sheet(_with_units(header, units), _without_footer(body, file, row_word), row_word, delimiter)
+
+
+def below_skipped_lines(rows: Iterable[Row], file: TableFile) -> Iterator[Row]:
+    """The rows after those that the key `skip_lines` leaves out."""
+    last_skipped = file.options.skip_lines or 0
+    return dropwhile(lambda row: row[0] <= last_skipped, rows)
 
 
 def holds_position(cells: list[str]) -> bool:
-    return len(list(islice(filter(is_numeral, cells), 2))) == 2
+    """Whether at least two of the cells are numbers."""
+    first_two_numbers = list(islice(filter(is_numeral, cells), 2))
+    return len(first_two_numbers) == 2
+
+
+def usual_width(rows: list[list[str]]) -> int:
+    """The width that most rows have, without their blank ends. In a tie, it is the greater."""
+    counts = Counter(map(filled_width, rows))
+    return max(counts, key=lambda width: (counts[width], width), default=0)
 
 
 def find_header(rows: list[list[str]], file: TableFile) -> int | None:
@@ -36,104 +91,122 @@ def find_header(rows: list[list[str]], file: TableFile) -> int | None:
     return found
 
 
-def to_sheet(rows: Iterable[Row], file: TableFile, *, row_word: str = "line", delimiter: str = "") -> Sheet:
-    rows = dropwhile(lambda row: row[0] <= (file.options.skip_lines or 0), rows)
-    filled = (row for row in rows if "".join(row[1]).strip())
-    head = list(islice(filled, HEAD_ROWS))
-    if number := next((number for number, cells in head if "".join(cells[MAX_COLUMNS:]).strip()), None):
+def _within_column_limit(head: list[Row], file: TableFile, row_word: str) -> list[Row]:
+    """The rows without blank cells past the limit. A filled cell there is refused."""
+    too_wide = (number for number, cells in head if filled_width(cells) > MAX_COLUMNS)
+    first_too_wide = next(too_wide, None)
+    if first_too_wide:
         message = f"this is past the limit of {MAX_COLUMNS:,} columns. Remove those that are not needed."
-        raise file.error(message, f"{row_word} {number}")
-    head = [(number, cells[:MAX_COLUMNS]) for number, cells in head]
-    if not file.lists_positions:
-        table = chain(_below_title(head, file, row_word), filled)
-        return Sheet([], _without_footer(table, file, row_word), row_word, delimiter)
-    start = find_header([cells for _, cells in head], file)
-    if start is None and (above_shapes := _wkt_header(head)):
-        header, start = above_shapes
-    elif start is None:
-        header, start = _unknown_header(head, file, row_word, delimiter)
-    else:
-        header, start = head[start][1], start + 1
-    for number, cells in head[: start - bool(header)]:
-        note_remark(" ".join(cells), f"{row_word} {number}", file)
-    units = head[start][1] if header and start < len(head) and _only_units(head[start][1]) else []
-    # Files joined end to end repeat their header.
-    body = (row for row in chain(head[start:], filled) if row[1] != header and row[1] != units)
-    named = zip_longest(header, units[: len(header)], fillvalue="")
-    names = [f"{name} ({unit})" if unit_named(unit) else name for name, unit in named]
-    return Sheet(names, _without_footer(body, file, row_word), row_word, delimiter)
+        raise file.error(message, f"{row_word} {first_too_wide}")
+    return [(number, cells[:MAX_COLUMNS]) for number, cells in head]
 
 
-def usual_width(rows: list[list[str]]) -> int:
-    widths = Counter(map(_width, rows))
-    return max(widths, key=lambda width: (widths[width], width), default=0)
+def _find_start(head: list[Row], file: TableFile, row_word: str, delimiter: str) -> _Start:
+    """Find a table of positions by the names of its coordinates, or else by its geometries, or else by its numbers."""
+    rows = [cells for _, cells in head]
+    header_index = find_header(rows, file)
+    if header_index is not None:
+        return _Start(rows[header_index], header_index + 1)
+    for index, cells in enumerate(rows):
+        if any(wkt.GEOMETRY_START.match(cell.lstrip()) for cell in cells):
+            return _start_of_geometries(rows, index)
+    return _start_of_numbers(head, file, row_word, delimiter)
+
+
+def _start_of_geometries(rows: list[list[str]], first_geometry: int) -> _Start:
+    """Take as the header the first row above the geometries that is as wide as they are, if there is one."""
+    width = filled_width(rows[first_geometry])
+    for index, cells in enumerate(rows[:first_geometry]):
+        if filled_width(cells) >= width:
+            return _Start(cells, index + 1)
+    return _Start([], first_geometry)
+
+
+def _start_of_numbers(head: list[Row], file: TableFile, row_word: str, delimiter: str) -> _Start:
+    """Start at the first row of numbers, and take as the header the row above it, if that is as wide."""
+    rows = [cells for _, cells in head]
+    positions = [cells for cells in rows if holds_position(cells)]
+    if not positions:
+        return _Start(rows[0], 1) if len(rows) > 1 else _Start([], 0)
+    width = usual_width(positions)
+    start = next(index for index, cells in enumerate(rows) if _may_be_data(cells, width))
+    if start == 0:
+        return _Start([], 0)
+
+    number, above = head[start - 1]
+    # Split at its spaces, a title may be as wide as the table by chance.
+    may_be_a_title = " " in delimiter
+    user_named_a_column = any(isinstance(choice, str) for _, choice in file.options.columns)
+    if filled_width(above) == width and (user_named_a_column or not may_be_a_title):
+        return _Start(above, start)
+    file.note(f"the table is taken to start below {row_word} {number}, {shown(' '.join(above).strip())}.")
+    return _Start([], start)
+
+
+def _may_be_data(cells: list[str], width: int) -> bool:
+    """Whether a row may belong to a table of this width. A faulty first row has to be reported, not skipped."""
+    if filled_width(cells) == width and any(map(is_numeral, cells)):
+        return True
+    return len(cells) > 1 and all(map(is_numeral, cells[1:]))
+
+
+def _is_row_of_units(cells: list[str]) -> bool:
+    """Whether the row below the header gives the units of the columns, as ",m,m" does."""
+    if all(unit_named(cell) or not cell.strip(_NO_UNIT) for cell in cells):
+        return True
+    units = [cell for cell in cells if unit_named(cell)]
+    return len(units) >= _ENOUGH_UNITS and not any(map(is_numeral, cells))
+
+
+def _with_units(header: list[str], units: list[str]) -> list[str]:
+    """The names, each with the unit from the row below it, as in "x (m)"."""
+    names_and_units = zip(header, padded(units, len(header)), strict=False)
+    return [f"{name} ({unit})" if unit_named(unit) else name for name, unit in names_and_units]
 
 
 def _below_title(head: list[Row], file: TableFile, row_word: str) -> list[Row]:
-    """A title is a single cell above a wider table, or words that spaces split into more cells than the table has."""
-    width = usual_width([cells for _, cells in head])
-    for start, (_, cells) in enumerate(head):
-        words = len(cells) > max(len(row) for _, row in head[-2:]) and not any(map(is_numeral, cells[1:2]))
-        if not (width > 1 and (_width(cells) == 1 or words)):
+    """The rows from where a table without positions starts, which only their shape can tell."""
+    rows = [cells for _, cells in head]
+    if usual_width(rows) <= 1:
+        return head
+    table_width = max(map(len, rows[-ROWS_BELOW_ANY_TITLE:]))
+    for start, (number, cells) in enumerate(head):
+        if not _is_title(cells, table_width):
             if start:
-                file.note(f"the table is taken to start at {row_word} {head[start][0]}.")
+                file.note(f"the table is taken to start at {row_word} {number}.")
             return head[start:]
     return head
 
 
+def _is_title(cells: list[str], table_width: int) -> bool:
+    """Whether a row is a single cell, or words that spaces have split into more cells than the table has."""
+    if filled_width(cells) == 1:
+        return True
+    return len(cells) > table_width and not is_numeral(cells[1])
+
+
 def _without_footer(rows: Iterator[Row], file: TableFile, row_word: str) -> Iterator[Row]:
-    """A last row of totals, or a closing sentence, is no position."""
-    if (last := next(rows, None)) is None:
+    """The rows, without the last if that is a footer below other rows."""
+    first = next(rows, None)
+    if first is None:
         return
-    first = last
+    last = first
     for row in rows:
         yield last
         last = row
     number, cells = last
-    sentence = _width(cells) == 1 and len(cells[0].split()) > 2 and not holds_position(re.split("[ \t,;]+", cells[0]))
-    if last is not first and ((sentence and not WKT.search(cells[0])) or _SUMMARY.fullmatch(cells[0].strip())):
+    if last is not first and _is_footer(cells):
         file.note(f"{row_word} {number}, {shown(cells[0])}, is skipped as a footer.")
     else:
         yield last
 
 
-def _wkt_header(head: list[Row]) -> tuple[list[str], int] | None:
-    """If a column holds WKT: the first full row above it, if there is one, and the index of the row below that."""
-    rows = [cells for _, cells in head]
-    first = next((k for k, cells in enumerate(rows) if any(WKT.match(cell.lstrip()) for cell in cells)), None)
-    if first is None:
-        return None
-    return next(((rows[k], k + 1) for k in range(first) if _width(rows[k]) >= _width(rows[first])), ([], first))
-
-
-def _only_units(cells: list[str]) -> bool:
-    units = [cell for cell in cells if unit_named(cell) or not cell.strip(" -()[]")]
-    named = sum(bool(unit_named(cell)) for cell in cells)
-    return len(units) == len(cells) or (named >= 2 and not any(map(is_numeral, cells)))
-
-
-def _unknown_header(head: list[Row], file: TableFile, row_word: str, delimiter: str) -> tuple[list[str], int]:
-    """The names above the numbers, if there are any, and the index of the first row of numbers."""
-    widths = Counter(_width(cells) for _, cells in head if holds_position(cells))
-    if not widths:
-        return (head[0][1], 1) if len(head) > 1 else ([], 0)
-    width = max(widths, key=lambda width: (widths[width], width))
-    # A faulty first row has to be reported, not skipped as a title.
-    start = next(
-        index
-        for index, (_, cells) in enumerate(head)
-        if (_width(cells) == width and any(map(is_numeral, cells)))
-        or (cells and all(map(is_numeral, cells[1:] or [""])))
-    )
-    if start and _width(head[start - 1][1]) == width:
-        named = any(isinstance(choice, str) for _, choice in file.options.columns)
-        if " " not in delimiter or named:
-            return head[start - 1][1], start
-    if start:
-        number, cells = head[start - 1]
-        file.note(f"the table is taken to start below {row_word} {number}, {shown(' '.join(cells).strip())}.")
-    return [], start
-
-
-def _width(cells: list[str]) -> int:
-    return max((index + 1 for index, cell in enumerate(cells) if cell.strip()), default=0)
+def _is_footer(cells: list[str]) -> bool:
+    """Whether a last row gives totals, or is a closing sentence."""
+    text = cells[0]
+    if _SUMMARY_LABEL.fullmatch(text.strip()):
+        return True
+    if filled_width(cells) != 1 or len(text.split()) < _SHORTEST_SENTENCE:
+        return False
+    # A position with another delimiter, or a geometry, also comes as one cell of several words.
+    return not holds_position(_ANY_DELIMITER.split(text)) and not wkt.GEOMETRY_START.search(text)

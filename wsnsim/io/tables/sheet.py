@@ -1,4 +1,4 @@
-"""The form that every file of positions is brought to: rows of text under an optional header."""
+"""The form that every table is brought to: rows of text under an optional header."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -10,14 +10,32 @@ Row = tuple[int, list[str]]
 @dataclass(frozen=True)
 class Sheet:
     header: list[str]
-    """Empty if there is none."""
+    """The names of the columns. It is empty if there are none."""
     rows: Iterable[Row]
     row_word: str = "line"
     """What the user would call a row."""
     delimiter: str = ""
+    """What stood between the cells, if the file was delimited text."""
     fixed: dict[str, int] = field(default_factory=dict)
-    """Columns whose meaning the format settles."""
+    """The columns whose meaning the format settles, by role."""
     crs: str | None = None
     """The coordinate system that the format declares."""
     sinks: "Sheet | None" = None
     """The sinks, if the file lists them apart."""
+
+    def place(self, row_number: int) -> str:
+        """A row as a message names it, such as "line 3"."""
+        return f"{self.row_word} {row_number}"
+
+
+def filled_width(cells: list[str]) -> int:
+    """The number of cells up to the last one that is not blank."""
+    width = len(cells)
+    while width and not cells[width - 1].strip():
+        width -= 1
+    return width
+
+
+def padded(cells: list[str], width: int) -> list[str]:
+    """The cells, with blank ones added if there are fewer than `width`."""
+    return cells + [""] * (width - len(cells))
