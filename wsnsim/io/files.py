@@ -9,6 +9,7 @@ from wsnsim.model.limits import MIB
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
+    """The content of a regular file of at most `limit` bytes."""
     try:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):
@@ -26,7 +27,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def exists(path: Path) -> bool:
-    """Unlike `Path.exists`, false for a name that the system cannot hold."""
+    """Whether the path exists. Unlike `Path.exists`, it raises nothing for a name that the system cannot hold."""
     try:
         return path.exists()
     except (OSError, ValueError):
@@ -34,6 +35,7 @@ def exists(path: Path) -> bool:
 
 
 def missing_file_remedy(path: Path) -> str:
+    """Suggest a file with a similar name in the same folder, if there is one."""
     with suppress(OSError, ValueError):
         remedy = suggestion(path.name, (entry.name for entry in path.parent.iterdir()))
         if remedy.startswith("Did"):

@@ -6,16 +6,30 @@ from pathlib import Path
 from wsnsim.errors import InputError
 from wsnsim.model.limits import MAX_NESTING
 
-_SHOWN_LENGTH, _SHOWN_DEPTH = 70, 3
+_SHOWN_LENGTH = 70
+_SHOWN_DEPTH = 3
 """Enough to recognise a value by, while the message stays a few lines long."""
+LONGEST_REASON = 100
+"""Characters of another library's error that a message quotes."""
+LONGEST_EXCERPT = 20
+"""Characters of a file's own text that a message quotes, where a number or a word is expected."""
+EXPORT_REMEDY = "Export the data as CSV or GeoJSON."
 
 
 def shown(value: object) -> str:
     """A user's value for a message, cut short if it is long."""
+    if isinstance(value, bool):
+        return "true" if value else "false"
     short = reprlib.Repr()
-    short.maxstring = short.maxother = _SHOWN_LENGTH
+    short.maxstring = _SHOWN_LENGTH
+    short.maxother = _SHOWN_LENGTH
     short.maxlevel = _SHOWN_DEPTH
-    return str(value).lower() if isinstance(value, bool) else short.repr(value)
+    return short.repr(value)
+
+
+def reason_of(error: Exception) -> str:
+    """The start of what another library's error says."""
+    return str(error)[:LONGEST_REASON]
 
 
 def too_deep(path: Path) -> InputError:
@@ -23,7 +37,7 @@ def too_deep(path: Path) -> InputError:
 
 
 def too_many_digits(path: Path) -> InputError:
-    """Python's parsers refuse such a number with a plain ValueError."""
+    """The error for a number so long that Python's parsers refuse it with a plain ValueError."""
     return InputError(f"{path}: a number has thousands of digits. Shorten it.")
 
 

@@ -35,13 +35,16 @@ def load_plan(path: str | os.PathLike[str], scenario: Scenario) -> Plan:
     Raises:
         InputError: If the file is not a plan, or names a node that the scenario lacks.
     """
-    file, sensors = Path(path), len(scenario.sensor_ids)
+    file = Path(path)
+    sensor_count = len(scenario.sensor_ids)
     text = JsonText(decode(read_bytes(file, MAX_PLAN_BYTES), file), file)
-    # Periods are at depth 2, but further keys may have members there too, hence the slack.
-    if (listed := text.container_counts[2]) > 2 * longest_horizon(sensors) + sensors + _OTHER_CONTAINERS:
-        check_horizon(listed, sensors, f"{file}: periods")
+    # A plan that is far too long is refused before it is parsed. Periods are at depth 2, but further keys may have
+    # members there too, hence the slack.
+    possible_periods = text.container_counts[2]
+    if possible_periods > 2 * longest_horizon(sensor_count) + sensor_count + _OTHER_CONTAINERS:
+        check_horizon(possible_periods, sensor_count, f"{file}: periods")
     periods = _periods(text.parse(), file)
-    check_horizon(len(periods), sensors, f"{file}: periods")
+    check_horizon(len(periods), sensor_count, f"{file}: periods")
     try:
         return Plan.from_routes(scenario, _respelt(periods, scenario))
     except InputError as error:
@@ -60,24 +63,28 @@ def save_plan(plan: Plan, path: str | os.PathLike[str]) -> None:
 
 
 def _respelt(periods: list[dict[str, str]], scenario: Scenario) -> list[dict[str, str]]:
-    """Some systems store an accent as a character of its own. Either spelling names the node."""
+    """The routes with each id spelt as in the scenario. Some systems store an accent as a character of its own."""
     accented = [name for name in scenario.node_ids if not name.isascii()]
+    if not accented:
+        return periods
     spellings = {unicodedata.normalize(form, name): name for name in accented for form in ("NFC", "NFD")}
+    # If both spellings are ids of the scenario, each names its own node.
     spellings |= {name: name for name in scenario.node_ids if name in spellings}
 
     def spelt(name: str) -> str:
         return spellings.get(name, name) if isinstance(name, str) else name
 
-    return [{spelt(key): spelt(value) for key, value in routes.items()} for routes in periods] if accented else periods
+    return [{spelt(sensor): spelt(parent) for sensor, parent in routes.items()} for routes in periods]
 
 
 def _periods(document: Any, file: Path) -> list[dict[str, str]]:
+    """The routes of each period, from a document whose form and version are checked here."""
     if not isinstance(document, dict):
         raise InputError(f"{file}: {shown(document)} is not a plan. {_EXAMPLE}")
     version = document.get("format", FORMAT)
     if type(version) is int and version > FORMAT:
         raise newer_format(file, version, FORMAT)
-    if version != FORMAT or version is True:
+    if version != FORMAT or version is True:  # In Python, True equals 1.
         raise InputError(f"{file}: format = {shown(version)} is not a format version. Use the number {FORMAT}.")
     if "periods" not in document:
         raise InputError(f'{file}: the key "periods" is missing among {shown(list(document))}. {_EXAMPLE}')

@@ -10,12 +10,15 @@ def is_table(value: object) -> bool:
 
 
 def is_frame(value: object) -> bool:
-    """Known by its methods, since importing pandas is slow."""
+    """Whether the value is a data frame. It is known by its methods, since importing pandas is slow."""
     return hasattr(value, "itertuples") and hasattr(value, "columns")
 
 
 class TableInMemory:
-    """Unlike what it holds, it can be compared and tested for truth, as the name of a file can."""
+    """A table with two dimensions, given in the place of a file's name.
+
+    Unlike the frame or array that it holds, it can be compared and tested for truth, as a name can.
+    """
 
     def __init__(self, table: Any) -> None:
         cells = np.array(table, dtype=object) if isinstance(table, list | tuple) else table

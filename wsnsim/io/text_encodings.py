@@ -8,101 +8,132 @@ from pathlib import Path
 from wsnsim.errors import InputError
 from wsnsim.model.limits import MIB
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_NON_LATIN_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950"]
-_STRAY_BYTE = re.compile("[\udc80-\udcff]")
-_BINARY = re.compile("[\x00-\x06]")
 _HEAD = 4096
 """The start of a file is enough to tell text from binary data, and wide characters from narrow ones."""
+_CONTROL_CHARACTER = re.compile("[\x00-\x06]")
 _BINARY_SHARE = 1 / 50
 """Text may hold a few stray control characters. Random bytes hold 7 in 256 of those that are counted."""
+_UTF16_ZERO_SHARE = 1 / 4
+"""In UTF-16, every second byte of plain letters and digits is zero. This share lets half of the text be other signs."""
+
+# The patterns below are compiled only for a file that is not Unicode.
+_STRAY_BYTE = "[\udc80-\udcff]"
+"""What the error handler "surrogateescape" makes of a byte that is not UTF-8."""
+_NON_ASCII_CHARACTER = "[\x80-\ud7ff\ue000-\uffff]"
+_NON_ASCII_RUN = rb"[\x80-\xff]+"
 _SAMPLE_BYTES = 20_000
 """Of lines that are not ASCII. The detector's time grows with its sample."""
 _WESTERN_RUN = 2.5
 """The longest mean run of non-ASCII bytes in Western text, where accents stand alone. Other scripts fill words."""
-_LAST_HANGUL_ROW, _KANA_ROWS = 0xC8, (0xA4, 0xA5)
+_SHIFT_JIS_LEAD = rb"[\x81-\x83\x88-\x90]"
+"""Bytes that start common Japanese characters, and are rare in Western text."""
+_STRAY_LEADS = 2
+_RUNS_PER_STRAY_LEAD = 3
+"""Western text may hold two of those bytes, or one for every three runs."""
+_GB2312_CHARACTER = rb"[\xa1-\xfe]{2}"
+_LAST_HANGUL_ROW = 0xC8
+_KANA_ROWS = (0xA4, 0xA5)
+"""A character's first byte is its row."""
+_NON_LATIN_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950"]
+
+_EAST_ASIAN_NAME = rb"(?:[\x81-\xfe][\x40-\xfe]){1,6}"
+"""Up to six characters of two bytes each."""
 _NOT_WESTERN = rb"[\x81-\xfe]{2}|[\xa1-\xbf].[\x81-\xfe]"
 """In Western text, accented letters seldom meet, and signs such as ± seldom stand inside a word."""
-_OFFERED = {"gbk": "Chinese", "cp950": "traditional Chinese", "cp932": "Japanese", "cp949": "Korean"}
-
-
-def other_readings(data: bytes, code_page: str) -> str:
-    """How the first name would read in the East Asian code pages, which a few ids cannot tell apart."""
-    found = re.search(rb"[\x81-\xfe][\x40-\xfe](?:[\x81-\xfe][\x40-\xfe]){0,5}", data[:MIB])
-    if not found or (code_page == "cp1252" and not re.search(_NOT_WESTERN, found[0])):
-        return ""
-    readings = {name: found[0].decode(name, errors="replace") for name in _OFFERED if name != code_page}
-    return ", ".join(
-        f'"{name}" for {_OFFERED[name]} ({text})' for name, text in readings.items() if "\ufffd" not in text
-    )
+_EAST_ASIAN_LANGUAGES = {"gbk": "Chinese", "cp950": "traditional Chinese", "cp932": "Japanese", "cp949": "Korean"}
 
 
 def decode(data: bytes, path: Path, encoding: str | None = None, on_guess: Callable[[str], None] | None = None) -> str:
-    """Text with plain line ends. `on_guess` is told the code page taken for a file that is not Unicode."""
-    marked = encoding or _wide_encoding(data)
+    """The file's text, with plain line ends. `on_guess` is told the code page taken for a file that is not Unicode."""
+    known = encoding or _wide_encoding(data)
     try:
-        text = data.decode(marked or "utf-8")
+        text = data.decode(known or "utf-8")
     except UnicodeError as error:
-        if marked:
-            raise InputError(f"{path}: this is not valid {marked} text ({error}). Save it as UTF-8.") from None
+        if known:
+            raise InputError(f"{path}: this is not valid {known} text ({error}). Save it as UTF-8.") from None
         text, code_page = _legacy_text(data)
         if on_guess:
             on_guess(code_page)
-    # DOS tools end a file with Ctrl-Z, and files joined end to end have marks in the middle.
-    text = text.replace("\ufeff", "").rstrip("\x1a\x00")
-    if len(_BINARY.findall(text, 0, _HEAD)) > min(len(text), _HEAD) * _BINARY_SHARE:
+    text = text.replace("\ufeff", "")  # Files joined end to end have byte-order marks in the middle.
+    text = text.rstrip("\x1a\x00")  # DOS tools end a file with Ctrl-Z.
+    if _is_binary(text[:_HEAD]):
         raise InputError(f"{path}: this is not a text file. Unpack it, or export it as text in UTF-8.")
-    text = text.replace("\x00", "")  # the padding of fixed-width exports
-    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+    text = text.replace("\x00", "")  # Fixed-width exports pad with it.
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return text
+
+
+def other_readings(data: bytes, code_page: str) -> str:
+    """How the first name would read in the other East Asian code pages, which a few ids cannot tell apart."""
+    found = re.search(_EAST_ASIAN_NAME, data[:MIB])
+    if not found:
+        return ""
+    name = found[0]
+    if code_page == "cp1252" and not re.search(_NOT_WESTERN, name):
+        return ""
+    readings = []
+    for other, language in _EAST_ASIAN_LANGUAGES.items():
+        text = name.decode(other, errors="replace")
+        if other != code_page and "\N{REPLACEMENT CHARACTER}" not in text:
+            readings.append(f'"{other}" for {language} ({text})')
+    return ", ".join(readings)
+
+
+def _is_binary(head: str) -> bool:
+    return len(_CONTROL_CHARACTER.findall(head)) > len(head) * _BINARY_SHARE
 
 
 def _wide_encoding(data: bytes) -> str | None:
-    for mark, name in _MARKS:
+    """UTF-16 or UTF-32, if the file's byte-order mark or its zero bytes show that."""
+    for mark, name in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return name
     head = data[:_HEAD]
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    # In UTF-16, every second byte of plain letters and digits is zero.
-    if max(even, odd) > len(head) / 4 > 2 * min(even, odd):
-        return "utf-16-be" if even > odd else "utf-16-le"
+    even_zeros = head[::2].count(0)
+    odd_zeros = head[1::2].count(0)
+    many = len(head) * _UTF16_ZERO_SHARE
+    few = many / 2
+    if even_zeros > many and odd_zeros < few:
+        return "utf-16-be"
+    if odd_zeros > many and even_zeros < few:
+        return "utf-16-le"
     return None
 
 
 def _legacy_text(data: bytes) -> tuple[str, str]:
     """The text of a file that is not UTF-8 throughout, and the code page taken."""
-    sample = b"\n".join(line for line in data[:MIB].splitlines() if not line.isascii())[:_SAMPLE_BYTES]
-    as_utf8 = sample.decode(errors="surrogateescape")
-    if len(re.findall("[\x80-\ud7ff\ue000-\uffff]", as_utf8)) > len(_STRAY_BYTE.findall(as_utf8)):
+    lines = [line for line in data[:MIB].splitlines() if not line.isascii()]
+    sample = b"\n".join(lines)[:_SAMPLE_BYTES]
+    if _is_mostly_utf8(sample):
         text = data.decode(errors="surrogateescape")
-        mended = _STRAY_BYTE.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), text)
-        return mended, "UTF-8 mixed with cp1252"
-    code_page = _code_page(sample)
+        return re.sub(_STRAY_BYTE, _as_cp1252, text), "UTF-8 mixed with cp1252"
+    code_page = _guess_code_page(sample)
     return data.removeprefix(codecs.BOM_UTF8).decode(code_page, errors="replace"), code_page
 
 
-def _is_common_chinese(sample: bytes) -> bool:
-    """Whether it is all in GB 2312, and not all in the rows that Korean shares with it."""
-    try:
-        sample.decode("gb2312")
-    except UnicodeError:
-        return False
-    pairs = re.findall(rb"[\xa1-\xfe]{2}", sample)
-    return any(pair[0] > _LAST_HANGUL_ROW for pair in pairs) and all(pair[0] not in _KANA_ROWS for pair in pairs)
+def _is_mostly_utf8(sample: bytes) -> bool:
+    text = sample.decode(errors="surrogateescape")
+    return len(re.findall(_NON_ASCII_CHARACTER, text)) > len(re.findall(_STRAY_BYTE, text))
 
 
-def _code_page(sample: bytes) -> str:
-    """A few ids are too little for a detector, so it is asked only about what is neither Western nor Cyrillic."""
-    runs = re.findall(rb"[\x80-\xff]+", sample)
-    shift_jis_leads = len(re.findall(rb"[\x81-\x83\x88-\x90]", sample))
-    if sum(map(len, runs)) <= _WESTERN_RUN * len(runs) and shift_jis_leads <= max(2, len(runs) / 3):
+def _as_cp1252(stray: re.Match[str]) -> str:
+    byte = stray[0].encode(errors="surrogateescape")
+    return byte.decode("cp1252", errors="replace")
+
+
+def _guess_code_page(sample: bytes) -> str:
+    """Guess the code page of lines that are not UTF-8. A few ids are too little for a detector, so it comes last."""
+    runs = re.findall(_NON_ASCII_RUN, sample)
+    if _is_western(sample, runs):
         return "cp1252"
-    words = [run.decode("cp1251", errors="replace") for run in runs if len(run) > 1]
-    if words and all(word.isalpha() and (word[1:].islower() or word.isupper()) for word in words):
+    if _is_cyrillic(runs):
         return "cp1251"
     if _is_common_chinese(sample):
         return "gbk"
@@ -110,3 +141,28 @@ def _code_page(sample: bytes) -> str:
 
     best = from_bytes(sample, cp_isolation=_NON_LATIN_CODE_PAGES).best()
     return best.encoding if best else "cp1252"
+
+
+def _is_western(sample: bytes, runs: list[bytes]) -> bool:
+    """Whether the runs of non-ASCII bytes are short, and few of the bytes look Japanese."""
+    runs_are_short = sum(map(len, runs)) <= _WESTERN_RUN * len(runs)
+    lead_count = len(re.findall(_SHIFT_JIS_LEAD, sample))
+    return runs_are_short and lead_count <= max(_STRAY_LEADS, len(runs) / _RUNS_PER_STRAY_LEAD)
+
+
+def _is_cyrillic(runs: list[bytes]) -> bool:
+    """Whether the runs read as words in cp1251: letters only, and capitals only at the start or throughout."""
+    words = [run.decode("cp1251", errors="replace") for run in runs if len(run) > 1]
+    if not words or not all(word.isalpha() for word in words):
+        return False
+    return all(word[1:].islower() or word.isupper() for word in words)
+
+
+def _is_common_chinese(sample: bytes) -> bool:
+    """Whether it is all in GB 2312, without Japanese kana, and not all in the rows that Korean shares with it."""
+    try:
+        sample.decode("gb2312")
+    except UnicodeError:
+        return False
+    rows = {character[0] for character in re.findall(_GB2312_CHARACTER, sample)}
+    return rows.isdisjoint(_KANA_ROWS) and any(row > _LAST_HANGUL_ROW for row in rows)

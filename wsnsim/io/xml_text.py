@@ -9,19 +9,21 @@ from wsnsim.io.messages import too_deep
 from wsnsim.io.schema import FileSection
 from wsnsim.model.limits import MAX_ELEMENTS, MAX_NESTING
 
+_SUFFIXES = (".csc", ".xml", ".gpx", ".kml", ".kmz")
+_XML_START = re.compile(r"\s*<(\?xml|!DOCTYPE|simconf|gpx|kml)")
+
 
 def is_xml(text: str, suffix: str) -> bool:
-    return suffix in (".csc", ".xml", ".gpx", ".kml", ".kmz") or bool(
-        re.match(r"\s*<(\?xml|!DOCTYPE|simconf|gpx|kml)", text)
-    )
+    return suffix in _SUFFIXES or _XML_START.match(text) is not None
 
 
 def parse_xml(text: str, file: DataFile[FileSection]) -> Element:
-    """The tree, with namespaces dropped from its tags."""
+    """Parse the text into a tree, with the namespaces dropped from its tags."""
     from defusedxml import DefusedXmlException
     from defusedxml.ElementTree import iterparse
 
-    if text.count("<") - text.count("</") > MAX_ELEMENTS:
+    element_count = text.count("<") - text.count("</")
+    if element_count > MAX_ELEMENTS:
         raise file.error(f"it is past the limit of {MAX_ELEMENTS:,} elements. Give the positions as CSV.")
     depth = 0
     try:
@@ -34,5 +36,5 @@ def parse_xml(text: str, file: DataFile[FileSection]) -> Element:
         raise file.error("it declares XML entities, which are not expanded. Remove its DOCTYPE.") from None
     except ParseError as error:
         raise file.error(f"this is not well-formed XML ({error}). Correct it, or save it again.") from None
-    root: Element = element
+    root: Element = element  # The root is the last element to end.
     return root

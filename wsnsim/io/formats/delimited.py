@@ -5,72 +5,185 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
+from typing import NamedTuple
 
+from wsnsim.io import wkt
 from wsnsim.io.data_file import TableFile
 from wsnsim.io.messages import shown
 from wsnsim.io.tables.columns import position_columns
 from wsnsim.io.tables.hints import note_remark
 from wsnsim.io.tables.numerals import is_numeral
-from wsnsim.io.tables.preamble import HEAD_ROWS, WKT, find_header, holds_position, to_sheet, usual_width
+from wsnsim.io.tables.preamble import (
+    HEAD_ROWS,
+    ROWS_BELOW_ANY_TITLE,
+    find_header,
+    holds_position,
+    to_sheet,
+    usual_width,
+)
 from wsnsim.io.tables.sheet import Row, Sheet
 from wsnsim.model.limits import MAX_DEMAND_POINTS, MAX_LINE_LENGTH, MIB
 
-_SPACES, _SPACES_OR_COMMAS = " ", " ,"
-_DELIMITERS = ("\t", ";", ",", "|", _SPACES, _SPACES_OR_COMMAS)
+_SPACES = " "
+_SPACES_OR_COMMAS = " ,"
+_LOOSE_DELIMITERS = (_SPACES, _SPACES_OR_COMMAS)
+"""A run of these separates two cells, so no cell can be blank."""
+_CSV_DELIMITERS = ("\t", ";", ",", "|")
+"""Of delimiters that fit equally well, the first is taken. These come before the loose ones."""
 _COMMENT_MARKS = ("#", "//", "%", "```")
+
 _PROBE = 2000
 """Characters of a line that are looked at to find the delimiter."""
 _PIECE = MIB // 16
 """Characters that are split into lines at a time: many lines, but no noticeable wait."""
-_LAST_ROWS = 2
-"""Of the first lines, those that are surely below any title."""
 _END = "\x00end"
-# A unit in brackets belongs to the word before it.
-_WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+(?:\s[(\[][^\d\s()\[\]]+[)\]](?!\S))?)')
+"""A line that is put after the last, and that no file can hold. An unclosed quotation swallows it."""
+
+_LOOSE_CELL = re.compile(
+    r"""
+    "(?P<quoted>(?:[^"]|"")*)" (?!\S)
+    | (?P<bare>
+        \S+
+        (?: \s [(\[] [^\d\s()\[\]]+ [)\]] (?!\S) )?  # A unit in brackets belongs to the word before it.
+    )
+    """,
+    re.VERBOSE,
+)
+_QUOTE_BRACKET_OR_COMMENT = re.compile(r'["(\[#/]')
 _TRAILING_COMMENT = re.compile(r"\s(#|//)\s.*")
+_ID_WITH_HASH = re.compile(r"#\w")
+_MARK_JOINED_TO_WORD = re.compile(r"(#|%|//)\w")
+"""A line that starts so may be a row, where "# a" is surely a comment."""
+_COMMENT_OPENING = re.compile(r"^[#/% ]+(\w+: )?")
+"""The marks before a comment's text, with a label such as "columns: "."""
+
+
+class _PositionsFit(NamedTuple):
+    """How well a delimiter splits a table of positions. Fits compare field by field, and the greater is better."""
+
+    finds_positions: bool
+    finds_header: bool
+    position_count: int
+    tie_break: int = 0
+
+
+class _ShapeFit(NamedTuple):
+    """How well a delimiter splits any other table. Fits compare field by field, and the greater is better."""
+
+    finds_columns: bool
+    full_last_rows: int
+    is_csv: bool
 
 
 def read_delimited(text: str, file: TableFile) -> Sheet:
     if text.count("\n") > MAX_DEMAND_POINTS + HEAD_ROWS:
         raise file.too_many_rows()
-    if skipped := file.options.skip_lines:
-        parts = text.split("\n", skipped)
-        text = "\n" * skipped + parts[skipped] if len(parts) > skipped else ""
-    filled = (line for line in _lines(text, file) if line.strip(" \t,;"))
-    head = list(islice((line for line in filled if not _is_comment(line)), HEAD_ROWS))
+    if file.options.skip_lines:
+        text = _with_blank_start(text, file.options.skip_lines)
+    data_lines = (line for line in _lines(text, file) if line.strip(" \t,;") and not _is_comment(line))
+    head = list(islice(data_lines, HEAD_ROWS))
+
     delimiter = _best_delimiter(head, file)
-    if (
-        any(WKT.search(line, 0, _PROBE) for line in head)
-        and find_header([_split(line[:_PROBE], delimiter) for line in head], file) is None
-    ):
-        # Spaces belong to the geometries, and so may a semicolon.
-        bare = [re.sub(r"SRID=\d+;|\(.*\)", "", line[:_PROBE]) for line in head]
-        delimiter = max(_DELIMITERS[:4], key=lambda mark: sum(mark in line for line in bare))
-    elif file.lists_positions and not any(holds_position(_split(line[:_PROBE], delimiter)) for line in head):
-        # Every row starts like a comment when the ids are #1, #2 and so on.
-        marked = list(islice(_lines(text, file), HEAD_ROWS))
-        rows = [line for line in marked if re.match(r"#\w", line)]
-        other = _best_delimiter(marked, file)
-        if rows and holds_position(_split(rows[-1], other)[1:]):
-            return to_sheet(_rows(_lines(text, file), other, file), file, delimiter=other)
-    sheet = to_sheet(_rows(_uncommented(text, delimiter, file), delimiter, file), file, delimiter=delimiter)
+    first_rows = _probed(head, delimiter)
+    has_geometries = any(wkt.GEOMETRY_START.search(line, 0, _PROBE) for line in head)
+    if has_geometries and find_header(first_rows, file) is None:
+        delimiter = _delimiter_between_geometries(head)
+    elif file.lists_positions and not any(map(holds_position, first_rows)):
+        with_hash_ids = _read_with_hash_ids(text, file)
+        if with_hash_ids is not None:
+            return with_hash_ids
+
+    rows = _rows(_uncommented(text, delimiter, file), delimiter, file)
+    sheet = to_sheet(rows, file, delimiter=delimiter)
     if sheet.header or not head:
         return sheet
-    return replace(sheet, header=_commented_header(text, delimiter, len(_split(head[-1], delimiter)), file))
+    width = len(_split(head[-1], delimiter))
+    return replace(sheet, header=_commented_header(text, delimiter, width, file))
 
 
-def _is_comment(line: str) -> bool:
-    return line.lstrip().startswith(_COMMENT_MARKS)
+def _read_with_hash_ids(text: str, file: TableFile) -> Sheet | None:
+    """Read a table whose rows all look like comments, because its ids are #1, #2 and so on. Any other gives None."""
+    head = list(islice(_lines(text, file), HEAD_ROWS))
+    with_hash = [line for line in head if _ID_WITH_HASH.match(line)]
+    if not with_hash:
+        return None
+    delimiter = _best_delimiter(head, file)
+    after_the_id = _split(with_hash[-1], delimiter)[1:]
+    if not holds_position(after_the_id):
+        return None
+    return to_sheet(_rows(_lines(text, file), delimiter, file), file, delimiter=delimiter)
+
+
+def _best_delimiter(lines: list[str], file: TableFile) -> str:
+    """The delimiter that splits the first lines best."""
+    delimiters = [*_CSV_DELIMITERS, _SPACES]
+    words = (word for line in lines for word in line[:_PROBE].split())
+    has_decimal_commas = any("," in word and is_numeral(word) for word in words)
+    if not has_decimal_commas:  # Splitting at commas as well as spaces would tear them apart.
+        delimiters.append(_SPACES_OR_COMMAS)
+    if file.lists_positions:
+        return max(delimiters, key=lambda delimiter: _positions_fit(lines, delimiter, file))
+    return max(delimiters, key=lambda delimiter: _shape_fit(lines, delimiter))
+
+
+def _positions_fit(lines: list[str], delimiter: str, file: TableFile) -> _PositionsFit:
+    rows = _probed(lines, delimiter)
+    header_index = find_header(rows, file)
+    if header_index is None:
+        positions = [row for row in rows if holds_position(row)]
+        if not positions:
+            return _PositionsFit(False, False, 0, tie_break=sum(map(len, rows)))
+        # A wrong delimiter leaves numbers joined together, which then count as words.
+        return _PositionsFit(True, False, len(positions), tie_break=-sum(map(_word_count, positions)))
+
+    header = rows[header_index]
+    x, y = position_columns(header, file)
+    # Runs of spaces hide an empty cell, so there a short row proves nothing.
+    width = len(header) if delimiter in _LOOSE_DELIMITERS else max(x, y) + 1
+    positions = [row for row in rows if len(row) >= width and holds_position([row[x], row[y]])]
+    return _PositionsFit(bool(positions), True, len(positions))
+
+
+def _word_count(row: list[str]) -> int:
+    return sum(not is_numeral(cell) for cell in row if cell.strip())
+
+
+def _shape_fit(lines: list[str], delimiter: str) -> _ShapeFit:
+    rows = _probed(lines, delimiter)
+    width = usual_width(rows)
+    full_last_rows = sum(len(row) >= width for row in rows[-ROWS_BELOW_ANY_TITLE:])
+    return _ShapeFit(width > 1, full_last_rows, delimiter in _CSV_DELIMITERS)
+
+
+def _delimiter_between_geometries(lines: list[str]) -> str:
+    """The delimiter that most lines have outside their WKT. It is never a space, since those belong to the WKT."""
+    outside = [wkt.without_punctuation(line[:_PROBE]) for line in lines]
+    return max(_CSV_DELIMITERS, key=lambda delimiter: sum(delimiter in line for line in outside))
+
+
+def _probed(lines: list[str], delimiter: str) -> list[list[str]]:
+    """The cells at the start of each line."""
+    return [_split(line[:_PROBE], delimiter) for line in lines]
+
+
+def _with_blank_start(text: str, line_count: int) -> str:
+    """The text with its first lines made blank, which keeps the numbering."""
+    parts = text.split("\n", line_count)
+    if len(parts) <= line_count:
+        return ""
+    return "\n" * line_count + parts[-1]
 
 
 def _lines(text: str, file: TableFile) -> Iterator[str]:
-    """Split a piece at a time, so that a refusal need not wait for all of a large file."""
+    """The lines of the text. They are split a piece at a time, so that a refusal need not wait for a large file."""
     start = 0
     while start < len(text):
         end = text.find("\n", start + _PIECE)
-        end = len(text) if end < 0 else end
+        if end < 0:
+            end = len(text)
         lines = text[start:end].split("\n")
-        if len(longest := max(lines, key=len)) > MAX_LINE_LENGTH:
+        longest = max(lines, key=len)
+        if len(longest) > MAX_LINE_LENGTH:
             number = text.count("\n", 0, start) + lines.index(longest) + 1
             message = f"this is past the limit of {MAX_LINE_LENGTH:,} characters in a line. Give one position a line."
             raise file.error(message, f"line {number}")
@@ -78,63 +191,62 @@ def _lines(text: str, file: TableFile) -> Iterator[str]:
         start = end + 1
 
 
+def _is_comment(line: str) -> bool:
+    return line.lstrip().startswith(_COMMENT_MARKS)
+
+
 def _uncommented(text: str, delimiter: str, file: TableFile) -> Iterator[str]:
-    """Comments become blank lines, which keeps the numbering."""
+    """The lines, with comments made blank to keep the numbering. The first comment like a row gets a notice."""
     noted = False
     for number, line in enumerate(_lines(text, file), 1):
-        if not line.lstrip().startswith(_COMMENT_MARKS):
+        if not line.lstrip().startswith(_COMMENT_MARKS):  # This is _is_comment, without a call for every row.
             yield line
             continue
         if number <= HEAD_ROWS:
             note_remark(line, f"line {number}", file)
-        if not noted and re.match(r"(#|%|//)\w", line) and holds_position(_split(line, delimiter)):
+        if not noted and _MARK_JOINED_TO_WORD.match(line) and holds_position(_split(line, delimiter)):
             file.note(f"line {number}, {shown(line)}, is skipped as a comment. If it is a row, put its id in quotes.")
             noted = True
         yield ""
 
 
+def _commented_header(text: str, delimiter: str, width: int, file: TableFile) -> list[str]:
+    """The names in a comment such as "# id x y", if they are as many as the columns and include the coordinates."""
+    head = islice(_lines(text, file), HEAD_ROWS)
+    for line in filter(_is_comment, head):
+        comment = _COMMENT_OPENING.sub("", line)
+        readings = (
+            _split(comment or line, delimiter),
+            _split(line, delimiter),  # The # may itself name the column of ids.
+            _split(comment, _SPACES_OR_COMMAS),
+        )
+        for names in readings:
+            if len(names) == width and position_columns(names, file):
+                return [names[0] or "#", *names[1:]]
+    return []
+
+
 def _split(line: str, delimiter: str) -> list[str]:
-    if delimiter not in (_SPACES, _SPACES_OR_COMMAS):
+    """The cells of one line."""
+    if delimiter not in _LOOSE_DELIMITERS:
         return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
     if delimiter == _SPACES_OR_COMMAS:
         line = line.replace(",", " ")
-    if not re.search(r'["(\[#/]', line):
+    if not _QUOTE_BRACKET_OR_COMMENT.search(line):
         return line.split()
-    return [bare or quoted.replace('""', '"') for quoted, bare in _WORD.findall(_TRAILING_COMMENT.sub("", line))]
-
-
-def _best_delimiter(lines: list[str], file: TableFile) -> str:
-    # Splitting at commas as well as spaces would tear decimal commas apart.
-    decimal_commas = any("," in word and is_numeral(word) for line in lines for word in line[:_PROBE].split())
-    return max(_DELIMITERS[: -1 if decimal_commas else None], key=lambda delimiter: _fit(lines, delimiter, file))
-
-
-def _fit(lines: list[str], delimiter: str, file: TableFile) -> tuple[int, ...]:
-    """How well a delimiter splits the first lines: higher is better."""
-    rows = [_split(line[:_PROBE], delimiter) for line in lines]
-    if not file.lists_positions:
-        width = usual_width(rows)
-        return width > 1, sum(len(row) >= width for row in rows[-_LAST_ROWS:]), " " not in delimiter
-    start = find_header(rows, file)
-    if start is None:
-        good = [row for row in rows if holds_position(row)]
-        return bool(good), False, len(good), -sum(map(_words_in, good)) if good else sum(map(len, rows))
-    columns = position_columns(rows[start], file)
-    # Runs of spaces hide an empty cell, so there a short row proves nothing.
-    width = len(rows[start]) if " " in delimiter else max(columns) + 1
-    good = [row for row in rows if len(row) >= width and holds_position([row[index] for index in columns])]
-    return bool(good), True, len(good)
-
-
-def _words_in(row: list[str]) -> int:
-    return sum(not is_numeral(cell) for cell in row if cell.strip())
+    line = _TRAILING_COMMENT.sub("", line)
+    return [bare or quoted.replace('""', '"') for quoted, bare in _LOOSE_CELL.findall(line)]
 
 
 def _rows(lines: Iterable[str], delimiter: str, file: TableFile) -> Iterator[Row]:
-    if delimiter in (_SPACES, _SPACES_OR_COMMAS):
-        yield from ((number, _split(line, delimiter)) for number, line in enumerate(lines, 1))
-        return
-    reader = csv.reader(_ended(lines), delimiter=delimiter, skipinitialspace=True)
+    if delimiter in _LOOSE_DELIMITERS:
+        return ((number, _split(line, delimiter)) for number, line in enumerate(lines, 1))
+    return _csv_rows(lines, delimiter, file)
+
+
+def _csv_rows(lines: Iterable[str], delimiter: str, file: TableFile) -> Iterator[Row]:
+    """The rows, each with the number of its first line. A cell in quotes may run over several lines."""
+    reader = csv.reader(_with_end_marker(lines), delimiter=delimiter, skipinitialspace=True)
     number = 1
     try:
         for cells in reader:
@@ -145,20 +257,11 @@ def _rows(lines: Iterable[str], delimiter: str, file: TableFile) -> Iterator[Row
             yield number, cells
             number = reader.line_num + 1
     except csv.Error:
-        pass
+        pass  # In a large file, an unclosed quotation reaches the reader's limit for a cell before the end.
     raise file.error("a quotation mark opens here and is never closed. Close or remove it.", f"line {number}")
 
 
-def _ended(lines: Iterable[str]) -> Iterator[str]:
-    """The last line is a marker, which an unclosed quotation swallows."""
-    yield from (f"{line}\n" for line in lines)
+def _with_end_marker(lines: Iterable[str]) -> Iterator[str]:
+    for line in lines:
+        yield f"{line}\n"
     yield _END
-
-
-def _commented_header(text: str, delimiter: str, width: int, file: TableFile) -> list[str]:
-    for line in filter(_is_comment, islice(_lines(text, file), HEAD_ROWS)):
-        bare = re.sub(r"^[#/% ]+(\w+: )?", "", line)
-        for cells in (_split(bare or line, delimiter), _split(line, delimiter), _split(bare, _SPACES_OR_COMMAS)):
-            if len(cells) == width and position_columns(cells, file):
-                return cells if cells[0] else ["#", *cells[1:]]
-    return []

@@ -8,7 +8,7 @@ from wsnsim.io.formats.json_positions import is_json, read_json
 from wsnsim.io.formats.ns2 import is_ns2, read_ns2
 from wsnsim.io.formats.records import points_sheet
 from wsnsim.io.formats.tsplib import is_tsplib, read_tsplib
-from wsnsim.io.formats.xlsx import read_xlsx
+from wsnsim.io.formats.xlsx import is_xlsx, read_xlsx
 from wsnsim.io.formats.xml_positions import read_xml
 from wsnsim.io.geo.geojson import Layer
 from wsnsim.io.geo.sources import layer_or_text, open_file
@@ -17,11 +17,11 @@ from wsnsim.io.xml_text import is_xml
 
 
 def read_sheet(file: TableFile) -> Sheet:
-    """Binary formats are tried first, and then those of text. Delimited text, which has no mark, comes last."""
+    """Read a table in any format. Binary formats are tried first. Delimited text, which has no mark, comes last."""
     if file.in_memory:
         return read_in_memory(file.in_memory.cells, file)
     data, archive = open_file(file)
-    if archive and any(name.startswith("xl/") for name in archive.names) and "xl/workbook.bin" not in archive.names:
+    if archive and is_xlsx(archive):
         return read_xlsx(archive, file)
     if archive and archive.ending_in(".npy"):
         return read_npz(archive, file)
@@ -29,10 +29,15 @@ def read_sheet(file: TableFile) -> Sheet:
         return read_npy(data, file)
     if is_mat(data):
         return read_mat(data, file)
-    text, suffix = layer_or_text(data, archive, file), file.path.suffix.lower()
+    content = layer_or_text(data, archive, file)
     del data, archive  # Free the bytes before the rows are made.
-    if isinstance(text, Layer):
-        return points_sheet(text, file)
+    if isinstance(content, Layer):
+        return points_sheet(content, file)
+    return _read_text(content, file)
+
+
+def _read_text(text: str, file: TableFile) -> Sheet:
+    suffix = file.path.suffix.lower()
     if is_json(text, suffix):
         return read_json(text, file)
     if is_xml(text, suffix):

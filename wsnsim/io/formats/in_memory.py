@@ -1,6 +1,6 @@
 """Reads a data frame or an array. Its cells become text, so that all the checks of a file apply."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -19,18 +19,36 @@ def read_in_memory(table: Any, file: TableFile) -> Sheet:
         raise file.too_many_rows()
     if table.size > MAX_MATRIX_CELLS:
         raise file.error(f"it is past the limit of {MAX_MATRIX_CELLS:,} cells. Leave out what is not needed.")
-    if not is_frame(table):
-        if table.dtype.names:
-            return Sheet(list(table.dtype.names), _rows(iter(table[:, 0].tolist())), "row")
-        cells = _rows(row.tolist() for row in np.asarray(table))
-        may_have_a_header = file.lists_positions and table.dtype.kind in "OU"
-        return to_sheet(cells, file, row_word="row") if may_have_a_header else Sheet([], cells, "row")
-    if any(table.index.names):
-        table = table.reset_index(allow_duplicates=True)
-    labelled = not _is_default(table.index)
-    header = [""] * labelled + [_text(name) for name in table.columns]
-    rows = _rows(table.astype(object).where(table.notna(), None).itertuples(index=labelled, name=None))
-    return Sheet([] if _is_default(table.columns) and not labelled else header, rows, "row")
+    if is_frame(table):
+        return _read_frame(table)
+    return _read_array(table, file)
+
+
+def _read_array(array: Any, file: TableFile) -> Sheet:
+    if array.dtype.names:  # A structured array comes as one column of records.
+        return Sheet(list(array.dtype.names), _rows(array[:, 0].tolist()), "row")
+    rows = _rows(row.tolist() for row in np.asarray(array))
+    may_hold_text = array.dtype.kind in "OU"
+    if file.lists_positions and may_hold_text:  # Then its first row may be a header.
+        return to_sheet(rows, file, row_word="row")
+    return Sheet([], rows, "row")
+
+
+def _read_frame(frame: Any) -> Sheet:
+    """A named index becomes an ordinary column. An index of other labels becomes a first column with no name."""
+    if any(frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    has_row_labels = not _is_default(frame.index)
+    names = [_text(name) for name in frame.columns]
+    if has_row_labels:
+        header = ["", *names]
+    elif _is_default(frame.columns):
+        header = []
+    else:
+        header = names
+    with_none_for_blanks = frame.astype(object).where(frame.notna(), None)
+    rows = _rows(with_none_for_blanks.itertuples(index=has_row_labels, name=None))
+    return Sheet(header, rows, "row")
 
 
 def _is_default(labels: Any) -> bool:
@@ -38,11 +56,13 @@ def _is_default(labels: Any) -> bool:
     return getattr(labels, "start", None) == 0 and labels.step == 1
 
 
-def _rows(rows: Iterator[Any]) -> Iterator[Row]:
-    return ((number, [_text(value) for value in row]) for number, row in enumerate(rows, 1))
+def _rows(rows: Iterable[Any]) -> Iterator[Row]:
+    for number, row in enumerate(rows, 1):
+        yield number, [_text(value) for value in row]
 
 
 def _text(value: object) -> str:
+    """A value as the text of a cell. The id 1.0 becomes 1, and NaN becomes a blank."""
     if isinstance(value, float):
         return "" if np.isnan(value) else repr(float(value)).removesuffix(".0")
     return "" if value is None else str(value)

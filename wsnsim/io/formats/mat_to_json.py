@@ -16,10 +16,18 @@ from scipy.io import loadmat, whosmat
 def main() -> None:
     stream: Any = io.BytesIO(sys.stdin.buffer.read())
     limit = int(sys.argv[1])
-    if sum(math.prod(map(int, shape)) for _, shape, _ in whosmat(stream)) > limit:
+    shapes = [shape for _, shape, _ in whosmat(stream)]
+    cell_count = sum(math.prod(map(int, shape)) for shape in shapes)
+    if cell_count > limit:
         sys.exit(f"it is past the limit of {limit:,} cells")
-    variables = {name: value for name, value in loadmat(stream, simplify_cells=True).items() if name[:2] != "__"}
-    print(json.dumps(variables, default=lambda value: value.tolist() if isinstance(value, np.ndarray) else str(value)))
+    contents = loadmat(stream, simplify_cells=True)
+    # SciPy adds entries of its own, such as __header__.
+    variables = {name: value for name, value in contents.items() if not name.startswith("__")}
+    print(json.dumps(variables, default=_as_json))
+
+
+def _as_json(value: object) -> object:
+    return value.tolist() if isinstance(value, np.ndarray) else str(value)
 
 
 if __name__ == "__main__":

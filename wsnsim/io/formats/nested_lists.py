@@ -12,137 +12,196 @@ from wsnsim.io.data_file import TableFile
 from wsnsim.io.formats.records import EXAMPLE, records_sheet, with_nested_members
 from wsnsim.io.messages import shown
 from wsnsim.io.tables.columns import position_columns
+from wsnsim.io.tables.headings import COMPASS_LETTERS
 from wsnsim.io.tables.hints import mentions_sink, note_setting
 from wsnsim.io.tables.sheet import Sheet
 
 _Path = tuple[str, ...]
 """The keys that lead to a value. The items of a list are numbered from 1."""
 _LIKELY_NAMES = {"sensors": "sensor|node|mote", "demand": "demand|target|poi"}
+"""What is found in the name of the list that each section of a scenario wants."""
+_EMPTY_NAME = "^$"
 _MOST_MEMBERS = 1000
 """Of one object or list, those that are searched. More are data, and not structure."""
 _SAMPLE = 10
+"""The first items of a list or an object, by which its kind is judged."""
+_MOST_SETTINGS = 100
+"""Of an object beside the positions, the members that are looked at for a notice."""
+_MOST_COLUMNS = 20
+"""An object with more members, of two or three values each, holds positions by id and not columns."""
 
 
 def document_sheet(document: Any, file: TableFile) -> Sheet:
-    lists = dict(_lists(document, (), file))
-    paths = _chosen(lists, file)
+    """The sheet for the document's list of positions. For sensors, it includes any sinks that are listed apart."""
+    lists = dict(_position_lists(document, (), file))
+    paths = _chosen_paths(list(lists), file)
     if not paths:
-        return records_sheet(_without_positions(document, file), file)
-    sheet = records_sheet([record for path in paths for record in lists[path]], file)
+        return records_sheet(_records_without_positions(document, file), file)
+    records = [record for path in paths for record in lists[path]]
+    sheet = records_sheet(records, file)
     if file.section != "sensors" or not file.lists_positions:
         return sheet
-    sinks = {}
-    for name, value in _neighbours(document, paths, sheet.header):
-        if mentions_sink(name) and (records := _sink_records(value, file)):
-            sinks[name] = records
-        elif isinstance(value, dict) and not mentions_sink(name):
-            for key, item in islice(value.items(), _SAMPLE * _SAMPLE):
-                note_setting(f"{name}.{key}", f"{shown(key)} = {shown(item)}", file)
-        else:
-            note_setting(name, f"{shown(name)} = {shown(value)}", file)
-    found = [record for records in sinks.values() for record in records]
-    return replace(sheet, sinks=records_sheet(found, file)) if found else sheet
+    sinks = _sinks_among(_neighbours(document, paths, sheet.header), file)
+    if not sinks:
+        return sheet
+    return replace(sheet, sinks=records_sheet(sinks, file))
 
 
 def _members(value: Any) -> Iterator[tuple[str, Any]]:
+    """The names and values inside an object, or inside a list of objects."""
     if isinstance(value, dict):
         yield from islice(value.items(), _MOST_MEMBERS)
     elif isinstance(value, list) and value and isinstance(value[0], dict):
-        yield from ((str(number), item) for number, item in enumerate(value[:_MOST_MEMBERS], 1))
+        for number, item in enumerate(value[:_MOST_MEMBERS], 1):
+            yield str(number), item
 
 
-def _lists(value: Any, path: _Path, file: TableFile) -> Iterator[tuple[_Path, list[Any]]]:
-    if records := _records(value, file):
+def _position_lists(value: Any, path: _Path, file: TableFile) -> Iterator[tuple[_Path, list[Any]]]:
+    """Every list of positions within a value. One inside another is looked for only if the user names a list."""
+    records = _records(value, file)
+    if records:
         yield path, records
     if not records or file.options.list:
         for name, member in _members(value):
-            yield from _lists(member, (*path, name), file)
+            yield from _position_lists(member, (*path, name), file)
 
 
-def _has_position(value: Any, file: TableFile) -> bool:
+def _is_located_record(value: Any, file: TableFile) -> bool:
+    """Whether the value is an object with one position, such as {"x": 1, "y": 2} or {"wkt": "POINT (1 2)"}."""
     if not isinstance(value, dict):
         return False
-    if len(value) > 1 and all(_has_position(item, file) for item in islice(value.values(), _SAMPLE)):
+    sample = islice(value.values(), _SAMPLE)
+    if len(value) > 1 and all(_is_located_record(item, file) for item in sample):
         return False  # It holds many positions, and is not one.
     record = with_nested_members(value)
-    names = [name for name, item in record.items() if not isinstance(item, list | dict)]
-    return bool(position_columns(names, file)) or any(str(item).startswith("POINT") for item in record.values())
+    plain_names = [name for name, item in record.items() if not isinstance(item, list | dict)]
+    if position_columns(plain_names, file):
+        return True
+    return any(str(item).startswith("POINT") for item in record.values())
 
 
-def _is_position(value: Any) -> bool:
+def _is_bare_position(value: Any) -> bool:
+    """Whether the value is like [x, y] or [x, y, z]."""
     return isinstance(value, list) and len(value) in (2, 3) and not isinstance(value[0], list | dict)
 
 
 def _records(value: Any, file: TableFile) -> list[Any]:
     """The positions in a list of rows or records, an object of columns, or an object of positions by id."""
     if isinstance(value, list):
-        return value if any(isinstance(item, list) or _has_position(item, file) for item in value[:_SAMPLE]) else []
+        has_positions = any(isinstance(item, list) or _is_located_record(item, file) for item in value[:_SAMPLE])
+        return value if has_positions else []
     if not isinstance(value, dict) or not value:
         return []
     if isinstance(value.get("columns"), list) and isinstance(value.get("data"), list):  # pandas' orient="split"
         return [value["columns"], *value["data"]]
-    if records := _from_columns(value, file):
-        return records
-    sample = list(islice(value.values(), _SAMPLE))
-    if all(_has_position(item, file) for item in sample) and all(isinstance(item, dict) for item in value.values()):
-        return [{"id": key} | item for key, item in value.items()]
-    if all(map(_is_position, value.values())):
+    return _records_from_columns(value, file) or _records_by_id(value, file)
+
+
+def _records_by_id(value: dict[str, Any], file: TableFile) -> list[Any]:
+    """The positions in {"a": {"x": 1, "y": 2}, ..} or {"a": [1, 2], ..}."""
+    sample = islice(value.values(), _SAMPLE)
+    if all(_is_located_record(item, file) for item in sample) and _holds_only_objects(value):
+        return _with_keys_as_ids(value)
+    if all(map(_is_bare_position, value.values())):
         return [{"id": key, "position": item} for key, item in value.items()]
     return []
 
 
-def _from_columns(value: dict[str, Any], file: TableFile) -> list[Any]:
-    """{"x": [..], "y": [..]}, or {"x": {"0": ..}, "y": {"0": ..}} as pandas writes it."""
+def _holds_only_objects(value: dict[str, Any]) -> bool:
+    return all(isinstance(item, dict) for item in value.values())
+
+
+def _with_keys_as_ids(value: dict[str, Any]) -> list[Any]:
+    return [{"id": key} | item for key, item in value.items()]
+
+
+def _records_from_columns(value: dict[str, Any], file: TableFile) -> list[Any]:
+    """The positions in {"x": [..], "y": [..]}, or in {"x": {"0": ..}, "y": {"0": ..}} as pandas writes it."""
     columns = {name: item for name, item in _members(value) if isinstance(item, list | dict)}
-    axes = [list(columns)[index] for index in position_columns(list(columns), file)]
-    # Among many positions by id, two may be called x and y, or e and n.
-    if not axes or (len(columns) > 2 * _SAMPLE and _is_position(columns[axes[0]])):
+    names = list(columns)
+    axes = [names[index] for index in position_columns(names, file)]
+    if not axes or _axes_are_ids(axes, columns, file):
         return []
-    first, second = (columns[axis] for axis in axes)
-    if _has_position(first, file) or ({axis.lower() for axis in axes} == {"e", "n"} and _is_position(first)):
-        return []
-    if len(first) != len(second) or type(first) is not type(second):
-        raise file.error(f"{axes[0]!r} has {len(first):,} values and {axes[1]!r} has {len(second):,}. Make them match.")
-    if len(first) > file.row_limit:
+    x_name, y_name = axes
+    x = columns[x_name]
+    y = columns[y_name]
+    if not _are_alike(x, y):
+        raise file.error(f"{x_name!r} has {len(x):,} values and {y_name!r} has {len(y):,}. Make them match.")
+    if len(x) > file.row_limit:
         raise file.too_many_rows()
-    same = {
-        name: item if isinstance(item, list) else [item.get(key) for key in first]
-        for name, item in columns.items()
-        if type(item) is type(first) and len(item) == len(first) and not (mentions_sink(name) and _is_position(item))
-    }
-    return [dict(zip(same, row, strict=True)) for row in zip(*same.values(), strict=True)]
+
+    table = {}
+    for name, column in columns.items():
+        # Beside two or three sensors, the position of a sink is as long as a column.
+        is_a_sink = mentions_sink(name) and _is_bare_position(column)
+        if _are_alike(column, x) and not is_a_sink:
+            table[name] = column if isinstance(column, list) else [column.get(key) for key in x]
+    rows = zip(*table.values(), strict=True)
+    return [dict(zip(table, row, strict=True)) for row in rows]
 
 
-def _chosen(lists: dict[_Path, list[Any]], file: TableFile) -> list[_Path]:
-    key, wanted = f"{file.section}.list", file.options.list
-    names = {path: ".".join(path) for path in lists}
-    if wanted:
-        pattern = re.escape(wanted).replace(r"\*", "[^.]*")
-        if paths := [path for path in lists if re.fullmatch(pattern, names[path])]:
-            return paths
-        raise file.error(f"{key} = {shown(wanted)}, but no list has that name. {suggestion(wanted, names.values())}")
-    others = [path for path in lists if not (path and mentions_sink(path[-1]))] or list(lists)
-    if len(others) < 2:
-        return others
-    likely: list[_Path] = [path for path in others if path == (file.section,)]
-    likely = likely or [path for path in others if re.search(_LIKELY_NAMES.get(file.section, "$^"), path[-1].lower())]
-    likely = likely or [path for path in others if len(path) == 1]
-    listed = shown([names[path] for path in others])
+def _axes_are_ids(axes: list[str], members: dict[str, Any], file: TableFile) -> bool:
+    """Whether two members that are called x and y, or e and n, are only two of the nodes in an object by id."""
+    first = members[axes[0]]
+    if not _is_bare_position(first):
+        return _is_located_record(first, file)
+    return len(members) > _MOST_COLUMNS or {axis.lower() for axis in axes} == COMPASS_LETTERS
+
+
+def _are_alike(column: Any, other: Any) -> bool:
+    return type(column) is type(other) and len(column) == len(other)
+
+
+def _dotted(path: _Path) -> str:
+    return ".".join(path)
+
+
+def _chosen_paths(paths: list[_Path], file: TableFile) -> list[_Path]:
+    """The lists to read: those that the user names, or else the only one, or else the only likely one."""
+    if file.options.list:
+        return _named_paths(file.options.list, paths, file)
+    not_sinks = [path for path in paths if not (path and mentions_sink(path[-1]))]
+    candidates = not_sinks or paths
+    if len(candidates) < 2:
+        return candidates
+    likely = _likely_paths(candidates, file.section)
+    key = f"{file.section}.list"
+    listed = shown([_dotted(path) for path in candidates])
     if len(likely) == 1:
-        file.note(f"only the list {names[likely[0]]!r} is read, of {listed}. To change that, set {key}.")
+        file.note(f"only the list {_dotted(likely[0])!r} is read, of {listed}. To change that, set {key}.")
         return likely
-    example = json.dumps(names[(likely or others)[0]], ensure_ascii=False)
+    first = likely[0] if likely else candidates[0]
+    example = json.dumps(_dotted(first), ensure_ascii=False)
     raise file.error(
         f"{listed} all list positions. Choose one, as in {key} = {example}. A * matches any part of a name."
     )
 
 
-def _without_positions(document: Any, file: TableFile) -> list[Any]:
-    """Records that may still be a table of ids or of pairs."""
+def _named_paths(wanted: str, paths: list[_Path], file: TableFile) -> list[_Path]:
+    """The paths that match a dotted name, in which * stands for any text without a dot."""
+    pattern = re.escape(wanted).replace(r"\*", "[^.]*")
+    matches = [path for path in paths if re.fullmatch(pattern, _dotted(path))]
+    if not matches:
+        remedy = suggestion(wanted, [_dotted(path) for path in paths])
+        raise file.error(f"{file.section}.list = {shown(wanted)}, but no list has that name. {remedy}")
+    return matches
+
+
+def _likely_paths(paths: list[_Path], section: str) -> list[_Path]:
+    """The list that is named as the section is, or else those with a likely name, or else those at the top level."""
+    if (section,) in paths:
+        return [(section,)]
+    pattern = _LIKELY_NAMES.get(section, _EMPTY_NAME)
+    well_named = [path for path in paths if re.search(pattern, path[-1].lower())]
+    return well_named or [path for path in paths if len(path) == 1]
+
+
+def _records_without_positions(document: Any, file: TableFile) -> list[Any]:
+    """The records of a document with no positions, which may still be a table of ids or of pairs."""
     if isinstance(document, list):
         return document
-    if isinstance(document, dict) and all(isinstance(value, dict) for value in document.values()):
-        return [{"id": key} | value for key, value in document.items()]
+    if isinstance(document, dict) and _holds_only_objects(document):
+        return _with_keys_as_ids(document)
     raise file.error(f"{shown(document)} holds no list of positions. {EXAMPLE}")
 
 
@@ -150,25 +209,55 @@ def _neighbours(document: Any, paths: list[_Path], header: list[str]) -> Iterato
     """The members of the objects on the way to the chosen lists, apart from the data itself."""
     on_the_way = dict.fromkeys(path[:length] for path in paths for length in range(len(path) + 1))
     for path in on_the_way:
-        value = document
-        for name in path:
-            value = dict(_members(value))[name]
-        by_id = path in paths and isinstance(value, dict) and value.keys().isdisjoint(header)
-        if isinstance(value, dict) and not by_id:
-            for name, member in _members(value):
-                if (*path, name) not in on_the_way and not (path in paths and name in header):
-                    yield name, member
+        value = _value_at(document, path)
+        if not isinstance(value, dict):
+            continue
+        is_chosen = path in paths
+        if is_chosen and value.keys().isdisjoint(header):
+            continue  # Its members are the positions, by id.
+        for name, member in _members(value):
+            is_a_column = is_chosen and name in header
+            if not is_a_column and (*path, name) not in on_the_way:
+                yield name, member
+
+
+def _value_at(document: Any, path: _Path) -> Any:
+    value = document
+    for name in path:
+        value = dict(_members(value))[name]
+    return value
+
+
+def _sinks_among(members: Iterator[tuple[str, Any]], file: TableFile) -> list[Any]:
+    """The records of the members that are named as sinks. Other members get a notice if they seem to matter."""
+    sinks: dict[str, list[Any]] = {}
+    for name, value in members:
+        is_about_sinks = mentions_sink(name)
+        records = _sink_records(value, file) if is_about_sinks else []
+        if records:
+            sinks[name] = records
+        elif isinstance(value, dict) and not is_about_sinks:
+            for key, item in islice(value.items(), _MOST_SETTINGS):
+                note_setting(f"{name}.{key}", f"{shown(key)} = {shown(item)}", file)
+        else:
+            note_setting(name, f"{shown(name)} = {shown(value)}", file)
+    return [record for records in sinks.values() for record in records]
 
 
 def _sink_records(value: Any, file: TableFile) -> list[Any]:
-    """Three numbers in a list of sinks may be an id and a position, or a position and a height, so they are left."""
-    if _is_position(value):
-        return (
-            [{"position": value}]
-            if all(isinstance(item, float) for item in value) or len(value) == 2 or not value[2]
-            else []
-        )
-    records = [value] if _has_position(value, file) else _records(value, file)
+    """The sinks in a value, as records.
+
+    Three numbers may be an id and a position, or a position and a height. They are read only for a single sink, and
+    only if all are floats or the last is 0.
+    """
+    if _is_bare_position(value):
+        is_clear = len(value) == 2 or not value[2] or all(isinstance(item, float) for item in value)
+        return [{"position": value}] if is_clear else []
+    if _is_located_record(value, file):
+        return [value]
+    records = _records(value, file)
     if all(isinstance(record, list) and len(record) == 2 for record in records):
         return [{"position": record} for record in records]
-    return records if all(isinstance(record, dict) for record in records) else []
+    if all(isinstance(record, dict) for record in records):
+        return records
+    return []

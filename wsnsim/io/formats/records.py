@@ -7,70 +7,99 @@ from wsnsim.io.data_file import TableFile
 from wsnsim.io.geo.geojson import Layer
 from wsnsim.io.messages import shown
 from wsnsim.io.tables.preamble import to_sheet
-from wsnsim.io.tables.sheet import Sheet
+from wsnsim.io.tables.sheet import Row, Sheet
 from wsnsim.model.limits import MAX_COLUMNS
 
 EXAMPLE = 'Give GeoJSON points, or a list of records like [{"id": "a", "x": 1.5, "y": 2}].'
+_POSITION_KEYS = ("position", "pos", "xy", "location", "coordinates", "coords")
+"""The keys under which a list is taken as [x, y] or [x, y, z]."""
+_NAME_KEYS = ("id", "name")
+"""In a nested object, these name that object and not the node."""
+
 Record = dict[str, Any]
+_Point = tuple[int, list[Any], Record]
+"""The number of a point's feature, its coordinates and its properties."""
 
 
 def records_sheet(records: list[Any], file: TableFile) -> Sheet:
+    """The sheet for a list of rows, or for a list of objects, whose keys become the header."""
     if all(isinstance(record, list) for record in records):
-        rows = ((number, [_text(value) for value in record]) for number, record in enumerate(records, 1))
-        return to_sheet(rows, file, row_word="record")
+        rows = ([_text(value) for value in record] for record in records)
+        return to_sheet(enumerate(rows, 1), file, row_word="record")
     for number, record in enumerate(records, 1):
         if not isinstance(record, dict):
             raise file.error(f"{shown(record)} is not a record. {EXAMPLE}", f"record {number}")
     flat = [with_nested_members(record) for record in records]
     header = _keys(flat)
-    return Sheet(header, ((n, [_text(r.get(key)) for key in header]) for n, r in enumerate(flat, 1)), "record")
+    rows = ([_text(record.get(key)) for key in header] for record in flat)
+    return Sheet(header, enumerate(rows, 1), "record")
 
 
 def with_nested_members(record: Record) -> Record:
-    """Lift the members of {"position": {"x": ..}} and {"position": [x, y]} into the record."""
+    """Lift the members of {"position": {"x": ..}} and {"position": [x, y]} into the record. Its own members win."""
     lifted: Record = {}
     for key, value in record.items():
         if isinstance(value, dict):
-            lifted |= {name: item for name, item in value.items() if name.lower() not in ("id", "name")}
-        elif isinstance(value, list) and key.lower() in ("position", "pos", "xy", "location", "coordinates", "coords"):
+            lifted |= {name: item for name, item in value.items() if name.lower() not in _NAME_KEYS}
+        elif isinstance(value, list) and key.lower() in _POSITION_KEYS:
             lifted |= dict(zip("xyz", value, strict=False))
-    return lifted | record if lifted else record
+    if not lifted:
+        return record
+    return lifted | record
 
 
 def _keys(records: list[Record]) -> list[str]:
-    return list(dict.fromkeys(key for record in records for key in record))[:MAX_COLUMNS]
+    """The keys of all the records, in the order that they first appear."""
+    keys = dict.fromkeys(key for record in records for key in record)
+    return list(keys)[:MAX_COLUMNS]
 
 
 def _text(value: object) -> str:
+    """A value as the text of a cell. The id 1.0 becomes 1."""
     if type(value) is float:
-        return "" if value != value else repr(value).removesuffix(".0")  # NaN is how arrays leave a cell blank.
-    return "" if value is None else shown(value) if isinstance(value, list | dict) else str(value)
+        is_nan = value != value  # NaN is how arrays leave a cell blank.
+        return "" if is_nan else repr(value).removesuffix(".0")
+    if value is None:
+        return ""
+    if isinstance(value, list | dict):
+        return shown(value)
+    return str(value)
 
 
 def points_sheet(layer: Layer, file: TableFile) -> Sheet:
+    """The sheet for a layer's points, with a column for each property and then the coordinates."""
     points = list(_points(layer, file))
     keys = _keys([properties for _, _, properties in points])
-    rows = (
-        (number, [_text(value) for value in (*(properties.get(key) for key in keys), *[*place, None][:3])])
-        for number, place, properties in points
-    )
-    fixed = {role: len(keys) + offset for offset, role in enumerate("xyz")}
-    return Sheet([*keys, "x", "y", "height"], rows, layer.feature_word, fixed=fixed, crs=layer.crs)
+    fixed = {"x": len(keys), "y": len(keys) + 1, "z": len(keys) + 2}
+    header = [*keys, "x", "y", "height"]
+    return Sheet(header, _point_rows(points, keys), layer.feature_word, fixed=fixed, crs=layer.crs)
 
 
-def _points(layer: Layer, file: TableFile) -> Iterator[tuple[int, list[Any], Record]]:
-    found = skipped = 0
+def _point_rows(points: list[_Point], keys: list[str]) -> Iterator[Row]:
+    for number, position, properties in points:
+        cells = [_text(properties.get(key)) for key in keys]
+        height = _text(position[2]) if len(position) > 2 else ""
+        yield number, [*cells, _text(position[0]), _text(position[1]), height]
+
+
+def _points(layer: Layer, file: TableFile) -> Iterator[_Point]:
+    """Every point of the layer. Other features are counted in a notice."""
+    found = 0
+    skipped = 0
     for number, kind, coordinates, properties in layer.features:
         if kind not in ("Point", "MultiPoint") or (file.options.skip_unplaced and not coordinates):
             skipped += 1
             continue
-        places = coordinates if kind == "MultiPoint" and isinstance(coordinates, list) else [coordinates]
-        for place in places:
-            if not isinstance(place, list) or len(place) < 2:
-                message = f"coordinates = {shown(place)} is not a position. Write [longitude, latitude]."
+        has_several = kind == "MultiPoint" and isinstance(coordinates, list)
+        positions = coordinates if has_several else [coordinates]
+        if len(positions) > 1:
+            properties = {}  # The points cannot all have the feature's id.
+        for position in positions:
+            if not isinstance(position, list) or len(position) < 2:
+                message = f"coordinates = {shown(position)} is not a position. Write [longitude, latitude]."
                 raise file.error(message, f"{layer.feature_word} {number}")
             found += 1
-            yield number, place, properties if len(places) == 1 else {}
+            yield number, position, properties
     if not found:
         raise file.error("it has no Point features. If it is the outline of the site, give it as field.file.")
     if skipped:

@@ -4,48 +4,61 @@ import math
 import re
 
 from wsnsim.io.data_file import TableFile
-from wsnsim.io.tables.sheet import Row, Sheet
+from wsnsim.io.messages import LONGEST_EXCERPT
+from wsnsim.io.tables.sheet import Row, Sheet, padded
 
-_MARK = re.compile(r"^[ \t]*(EDGE_WEIGHT_TYPE[ \t]*:|NODE_COORD_SECTION)", re.MULTILINE)
-_SPECIFICATION = 4096
+_SIGNATURE = re.compile(r"^[ \t]*(EDGE_WEIGHT_TYPE[ \t]*:|NODE_COORD_SECTION)", re.MULTILINE)
+_KEYWORD_AND_VALUE = re.compile(r"([A-Z_]+)[ \t]*:[ \t]*(\S*)")
+_SECTION_END = re.compile(r"\n[ \t]*(?:EOF|[A-Z_]+_SECTION)")
+_SPECIFICATION_LENGTH = 4096
 """Characters that hold the keywords above the data."""
 
 
 def is_tsplib(text: str) -> bool:
-    return _MARK.search(text, 0, _SPECIFICATION) is not None
+    return _SIGNATURE.search(text, 0, _SPECIFICATION_LENGTH) is not None
 
 
 def read_tsplib(text: str, file: TableFile) -> Sheet:
-    keywords = dict(re.findall(r"([A-Z_]+)[ \t]*:[ \t]*(\S*)", text[:_SPECIFICATION]))
+    keywords = dict(_KEYWORD_AND_VALUE.findall(text[:_SPECIFICATION_LENGTH]))
     rows = _section(text, "NODE_COORD", file) or _section(text, "DISPLAY_DATA", file)
     if not rows:
         raise file.error("this TSPLIB file has no coordinates. Give one that has a NODE_COORD_SECTION.")
-    if keywords.get("DIMENSION", str(len(rows))) != str(len(rows)):
-        file.note(f"it lists {len(rows):,} nodes, but its DIMENSION is {keywords['DIMENSION'][:20]}.")
+    dimension = keywords.get("DIMENSION")
+    if dimension is not None and dimension != str(len(rows)):
+        file.note(f"it lists {len(rows):,} nodes, but its DIMENSION is {dimension[:LONGEST_EXCERPT]}.")
     depots = {cells[0] for _, cells in _section(text, "DEPOT", file)}
     on_the_globe = keywords.get("EDGE_WEIGHT_TYPE") == "GEO"
     for _, cells in rows:
-        cells[:] = [*[*cells, "", "", ""][:4], "sink" if cells[0] in depots else ""]
+        name, first, second, height = padded(cells, 4)[:4]
         if on_the_globe:
-            cells[1:3] = map(_degrees, cells[1:3])
-    return Sheet(["id", *(("lat", "lon") if on_the_globe else "xy"), "z", "role"], rows)
+            first = _decimal_degrees(first)
+            second = _decimal_degrees(second)
+        role = "sink" if name in depots else ""
+        cells[:] = [name, first, second, height, role]
+    axes = ["lat", "lon"] if on_the_globe else ["x", "y"]
+    return Sheet(["id", *axes, "z", "role"], rows)
 
 
 def _section(text: str, name: str, file: TableFile) -> list[Row]:
+    """The rows of a section. There are none if the file lacks it."""
     start = text.find(f"{name}_SECTION")
     if start < 0:
         return []
-    body = re.split(r"\n[ \t]*(?:EOF|[A-Z_]+_SECTION)", text[start:], maxsplit=1)[0].rstrip()
-    if body.count("\n") > file.row_limit:
+    following = _SECTION_END.search(text, start)
+    end = following.start() if following else len(text)
+    section = text[start:end].rstrip()
+    if section.count("\n") > file.row_limit:
         raise file.too_many_rows()
-    lines = enumerate(body.split("\n")[1:], text.count("\n", 0, start) + 2)
-    return [(number, line.split()) for number, line in lines if line.strip()]
+    title_number = text.count("\n", 0, start) + 1
+    lines = section.split("\n")[1:]
+    return [(number, line.split()) for number, line in enumerate(lines, title_number + 1) if line.strip()]
 
 
-def _degrees(cell: str) -> str:
-    """TSPLIB writes 38 degrees and 24 minutes as 38.24."""
+def _decimal_degrees(cell: str) -> str:
+    """Convert an angle of TSPLIB, which writes 38 degrees and 24 minutes as 38.24. Other text stays as it is."""
     try:
-        minutes, degrees = math.modf(float(cell))
+        fraction, degrees = math.modf(float(cell))
     except ValueError:
         return cell
-    return repr(degrees + minutes * 100 / 60)
+    minutes = fraction * 100
+    return repr(degrees + minutes / 60)

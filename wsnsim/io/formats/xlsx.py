@@ -15,11 +15,22 @@ from xml.etree.ElementTree import Element, ParseError, iterparse
 from wsnsim.errors import InputError, suggestion
 from wsnsim.io.archives import Archive
 from wsnsim.io.data_file import TableFile
-from wsnsim.io.messages import shown
+from wsnsim.io.messages import reason_of, shown
 from wsnsim.io.tables.hints import note_setting
 from wsnsim.io.tables.preamble import HEAD_ROWS, find_header, holds_position, to_sheet
 from wsnsim.io.tables.sheet import Row, Sheet
 from wsnsim.model.limits import MAX_COLUMNS, MAX_ELEMENTS
+
+_ZERO_PADDED_FORMAT = re.compile("0{2,40}")
+"""A number format such as 000, which is how a spreadsheet keeps an id's leading zeros."""
+_MOST_COLUMN_LETTERS = 4
+"""A longer address is past the limit of columns anyway."""
+
+
+def is_xlsx(archive: Archive) -> bool:
+    is_workbook = any(name.startswith("xl/") for name in archive.names)
+    is_binary = "xl/workbook.bin" in archive.names
+    return is_workbook and not is_binary
 
 
 def read_xlsx(archive: Archive, file: TableFile) -> Sheet:
@@ -29,13 +40,15 @@ def read_xlsx(archive: Archive, file: TableFile) -> Sheet:
     except InputError:
         raise
     except (ParseError, LookupError, ValueError) as error:
-        reason = str(error)[:100]
+        reason = reason_of(error)
         raise file.error(f"this is not a readable xlsx workbook ({reason}). Save it as xlsx or CSV.") from error
     return to_sheet(rows, file, row_word="row")
 
 
 def _choose_sheet(book: "_Workbook", file: TableFile) -> str:
-    key, wanted = f"{file.section}.sheet", file.options.sheet
+    """The title of the sheet to read: the one that the user names, or else the first visible one with positions."""
+    key = f"{file.section}.sheet"
+    wanted = file.options.sheet
     if wanted:
         if wanted not in book.parts:
             raise file.error(f"{key} = {shown(wanted)}, but no sheet has that name. {suggestion(wanted, book.parts)}")
@@ -43,9 +56,9 @@ def _choose_sheet(book: "_Workbook", file: TableFile) -> str:
     visible = [title for title in book.parts if title not in book.hidden]
     if len(visible) == 1:
         return visible[0]
-    heads = {title: [cells for _, cells in islice(book.rows(title), HEAD_ROWS)] for title in visible}
-    tables = [title for title, head in heads.items() if find_header(head, file) is not None]
-    tables = tables or [title for title, head in heads.items() if any(map(holds_position, head))] or visible[:1]
+    heads = {title: book.first_rows(title) for title in visible}
+    tables = _likely_tables(heads, file)
+    # The first two are named in the notice below.
     for title in sorted(heads.keys() - tables[:2]):
         note_setting(title, f"sheet {shown(title)}", file)
     if len(tables) > 1:
@@ -53,68 +66,113 @@ def _choose_sheet(book: "_Workbook", file: TableFile) -> str:
     return tables[0]
 
 
+def _likely_tables(heads: dict[str, list[list[str]]], file: TableFile) -> list[str]:
+    """The sheets whose first rows name the coordinates, or else those with rows of numbers, or else the first."""
+    with_header = [title for title, head in heads.items() if find_header(head, file) is not None]
+    if with_header:
+        return with_header
+    with_numbers = [title for title, head in heads.items() if any(map(holds_position, head))]
+    return with_numbers or list(heads)[:1]
+
+
 class _Workbook:
+    """The sheets of a workbook. A part is one XML file in its archive."""
+
     def __init__(self, archive: Archive, file: TableFile) -> None:
-        self._archive, self._source = archive, file
-        links = list(self._elements("xl/_rels/workbook.xml.rels", "Relationship"))
-        by_id = {link.get("Id"): _part_name(link) for link in links}
-        by_kind = {link.get("Type", "").rpartition("/")[2]: _part_name(link) for link in links}
+        self._archive = archive
+        self._file = file
+        part_by_id = {}
+        part_by_kind = {}
+        for link in self._elements("xl/_rels/workbook.xml.rels", "Relationship"):
+            kind = link.get("Type", "").rpartition("/")[2]
+            part_by_id[link.get("Id")] = _part_name(link)
+            part_by_kind[kind] = _part_name(link)
+
+        self.parts: dict[str, str] = {}
+        """The part that holds each sheet, by its title."""
         sheets = list(self._elements("xl/workbook.xml", "sheet"))
-        self.parts = {
-            sheet.attrib["name"]: by_id[link] for sheet in sheets for key, link in sheet.items() if key.endswith("}id")
-        }
+        for sheet in sheets:
+            for attribute, link_id in sheet.items():
+                if attribute.endswith("}id"):
+                    title = sheet.attrib["name"]
+                    self.parts[title] = part_by_id[link_id]
         self.hidden = {sheet.attrib["name"] for sheet in sheets if sheet.get("state", "visible") != "visible"}
-        self._shared_part = by_kind.get("sharedStrings")
-        self._shared: list[str] | None = None
-        self._padding = self._padded_styles(by_kind["styles"]) if "styles" in by_kind else {}
+        self._strings_part = part_by_kind.get("sharedStrings", "")
+        self._strings: list[str] | None = None
+        self._digits_of_style = self._padded_styles(part_by_kind["styles"]) if "styles" in part_by_kind else {}
+
+    def first_rows(self, title: str) -> list[list[str]]:
+        return [cells for _, cells in islice(self.rows(title), HEAD_ROWS)]
 
     def rows(self, title: str) -> Iterator[Row]:
+        """The rows of a sheet, without blank rows and comments."""
         number = 0
         for row in self._elements(self.parts[title], "row"):
             number = int(row.get("r", number + 1))
-            cells: list[str] = []
-            for cell in row:
-                column = _column_index(cell.get("r", "").rstrip("0123456789"))
-                if len(cell) and column < MAX_COLUMNS:
-                    cells += [""] * (column - len(cells))
-                    cells.append(self._text(cell))
-                elif column < 0:
-                    cells.append("")
+            cells = self._cells(row)
             row.clear()
-            if any(cells) and not (cells[0].startswith("#") and not any(cells[1:])):
+            if not any(cells):
+                continue
+            is_comment = cells[0].startswith("#") and not any(cells[1:])
+            if not is_comment:
                 yield number, cells
 
+    def _cells(self, row: Element) -> list[str]:
+        """The text of a row's cells. The file may leave blank cells out, so each is put in place by its address."""
+        cells: list[str] = []
+        for cell in row:
+            letters = cell.get("r", "").rstrip("0123456789")
+            column = _column_index(letters)
+            has_content = len(cell) > 0
+            if has_content and column < MAX_COLUMNS:
+                if column > len(cells):
+                    cells += [""] * (column - len(cells))
+                cells.append(self._text(cell))
+            elif column < 0:
+                cells.append("")
+        return cells
+
     def _text(self, cell: Element) -> str:
+        """The text of a cell. Its kind is "n" for a number, and "s" for an index into the shared strings."""
         kind = cell.get("t", "n")
         if kind == "inlineStr":
             return _rich_text(cell[-1])
-        value = next((child.text or "" for child in cell if child.tag.endswith("}v")), "")
+        value = _stored_value(cell)
         if kind == "s" and value:
             return self._shared_strings()[int(value)]
         if kind != "n":
             return value
         value = value.removesuffix(".0")
-        return value.zfill(self._padding.get(cell.get("s", ""), 0)) if value.isdigit() else value
+        if not value.isdigit():
+            return value
+        style = cell.get("s", "")
+        return value.zfill(self._digits_of_style.get(style, 0))
 
     def _shared_strings(self) -> list[str]:
-        if self._shared is None:
-            self._shared = [_rich_text(item) for item in self._elements(self._shared_part or "", "si")]
-        return self._shared
+        if self._strings is None:
+            self._strings = [_rich_text(item) for item in self._elements(self._strings_part, "si")]
+        return self._strings
 
     def _padded_styles(self, part: str) -> dict[str, int]:
-        """The digits shown by each style like 000, which is how a spreadsheet keeps an id's leading zeros."""
-        codes = {entry.get("numFmtId"): entry.get("formatCode", "") for entry in self._elements(part, "numFmt")}
-        styles = (codes.get(style.get("numFmtId"), "") for group in self._elements(part, "cellXfs") for style in group)
-        return {str(index): len(code) for index, code in enumerate(styles) if re.fullmatch("0{2,40}", code)}
+        """The digits shown by each style that pads numbers with zeros, by the style's index."""
+        formats = {entry.get("numFmtId"): entry.get("formatCode", "") for entry in self._elements(part, "numFmt")}
+        styles = [style for group in self._elements(part, "cellXfs") for style in group]
+        digits = {}
+        for index, style in enumerate(styles):
+            number_format = formats.get(style.get("numFmtId"), "")
+            if _ZERO_PADDED_FORMAT.fullmatch(number_format):
+                digits[str(index)] = len(number_format)
+        return digits
 
     def _elements(self, part: str, tag: str) -> Iterator[Element]:
+        """The elements of a part that have this tag, in any namespace. The part is first checked against the limits."""
         content = self._archive.read(part)
-        if b"<!DOCTYPE" in content.replace(b"\0", b""):
-            raise self._source.error("it may declare XML entities, which are not expanded. Save it again.")
-        if content.count(b"</row>") > self._source.row_limit + HEAD_ROWS:
-            raise self._source.too_many_rows()
+        if b"<!DOCTYPE" in content.replace(b"\0", b""):  # In UTF-16, zero bytes stand between the letters.
+            raise self._file.error("it may declare XML entities, which are not expanded. Save it again.")
+        if content.count(b"</row>") > self._file.row_limit + HEAD_ROWS:
+            raise self._file.too_many_rows()
         if content.count(b"<") - content.count(b"</") > MAX_ELEMENTS:
-            raise self._source.error(f"it is past the limit of {MAX_ELEMENTS:,} elements. Save the sheet as CSV.")
+            raise self._file.error(f"it is past the limit of {MAX_ELEMENTS:,} elements. Save the sheet as CSV.")
         ending = f"}}{tag}"
         return (element for _, element in iterparse(io.BytesIO(content)) if element.tag.endswith(ending))
 
@@ -126,12 +184,23 @@ def _part_name(link: Element) -> str:
 
 @cache
 def _column_index(letters: str) -> int:
-    """From 0; -1 for a cell that gives no address and so follows the one before."""
-    return sum(26**place * (ord(letter) - ord("A") + 1) for place, letter in enumerate(reversed(letters[:4]))) - 1
+    """The index of column A, B, ..., AA from 0. It is -1 for a cell with no address, which follows the one before."""
+    number = 0
+    for letter in letters[:_MOST_COLUMN_LETTERS]:
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number - 1
+
+
+def _stored_value(cell: Element) -> str:
+    for child in cell:
+        if child.tag.endswith("}v"):
+            return child.text or ""
+    return ""
 
 
 def _rich_text(item: Element) -> str:
-    """Plain text, or runs of formatted text. Phonetic guides are left out."""
+    """The text of a string, which is plain or in formatted runs. Phonetic guides are left out."""
     if len(item) == 1 and item[0].tag.endswith("}t"):
         return item[0].text or ""
-    return "".join(text.text or "" for text in [*item.iterfind("{*}t"), *item.iterfind("{*}r/{*}t")])
+    pieces = [*item.iterfind("{*}t"), *item.iterfind("{*}r/{*}t")]
+    return "".join(piece.text or "" for piece in pieces)

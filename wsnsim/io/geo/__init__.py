@@ -1,1 +1,1 @@
-"""Coordinate systems, outlines and GeoJSON."""
+"""Coordinate systems, outlines and walls, and the map formats that they come in."""

@@ -21,8 +21,11 @@ _METRES_PER_DEGREE = 111_000
 """Along a meridian, roughly."""
 _SPANS_FROM_ZERO = 4
 """A site in metres usually starts near its origin. One in degrees lies many times its own size away from (0, 0)."""
-_WIDEST_IN_DEGREES, _WIDEST_IF_ROUNDED = 5, 0.5
-"""The largest span that suggests degrees. Numbers with two decimals at most are likely metres, so they get less."""
+_WIDEST_IN_DEGREES = 5
+"""The largest span that suggests degrees."""
+_WIDEST_IF_ROUNDED = 0.5
+"""Numbers with two decimals at most are likely metres, so they suggest degrees only below this span."""
+_SITE_LIMIT = f"the limit of {MAX_SITE_RADIUS / 1000:.0f} km"
 
 
 @dataclass(frozen=True)
@@ -48,46 +51,64 @@ def frame_of(
     declared: str | None = None,
     site_frame: CoordinateFrame | None,
 ) -> CoordinateFrame:
-    """The scenario's keys come first, then what the file declares, then the `unit` in its header."""
-    options, section = file.options, file.section
-    if options.crs or options.units:
-        frame = _named_frame(options.crs, f"{section}.crs", file) if options.crs else _unit_frame(options.units)
-        if unit == "degrees" and not frame.in_degrees:
-            key = f"{section}.{'crs' if options.crs else 'units'} = {shown(options.crs or options.units)}"
-            raise file.error(f"{key}, but the columns are in degrees. Remove the key, or set {section}.columns.")
-        return frame
+    """Decide what the numbers are: by the scenario's keys, or what the file declares, or the `unit` in its header."""
+    if file.options.crs or file.options.units:
+        return _chosen_frame(file, unit)
     if declared is None:
         return _unit_frame(unit)
-    if declared != UNDECLARED:
-        return _named_frame(declared, "crs", file)
+    if declared == UNDECLARED:
+        return _undeclared_frame(xy, file, site_frame)
+    return _named_frame(declared, "crs", file)
+
+
+def _chosen_frame(file: DataFile[FileSection], header_unit: str) -> CoordinateFrame:
+    """The frame that the key `crs` or `units` gives. It must not contradict a header in degrees."""
+    options = file.options
+    section = file.section
+    if options.crs:
+        frame = _named_frame(options.crs, f"{section}.crs", file)
+        setting = f"{section}.crs = {shown(options.crs)}"
+    else:
+        frame = _unit_frame(options.units)
+        setting = f"{section}.units = {shown(options.units)}"
+    if header_unit == "degrees" and not frame.in_degrees:
+        raise file.error(f"{setting}, but the columns are in degrees. Remove the key, or set {section}.columns.")
+    return frame
+
+
+def _undeclared_frame(
+    xy: FloatArray, file: DataFile[FileSection], site_frame: CoordinateFrame | None
+) -> CoordinateFrame:
+    """The frame of GeoJSON that names none: degrees if that is possible, or else that of the other positions."""
     if _could_be_one_site(xy) or (site_frame and site_frame.in_degrees):
         return DEGREES
     if site_frame:
         file.note("these are not the degrees that GeoJSON should have, so they are read like the other positions.")
         return CoordinateFrame(site_frame.crs)
+    section = file.section
+    extent = f"from {xy.min(axis=0).tolist()} to {xy.max(axis=0).tolist()}"
     if _on_the_globe(xy).all():
         raise file.error(
-            f"as [longitude, latitude], its positions from {xy.min(axis=0).tolist()} to {xy.max(axis=0).tolist()} are "
-            f"past the limit of {MAX_SITE_RADIUS / 1000:.0f} km from the middle of a site. Split the site, or remove a "
-            f"stray position. If they are not degrees, set {section}.units or {section}.crs to say what they are."
+            f"as [longitude, latitude], its positions {extent} are past {_SITE_LIMIT} from the middle of a site. "
+            "Split the site, or remove a stray position. "
+            f"If they are not degrees, set {section}.units or {section}.crs to say what they are."
         )
     raise file.error(
-        f"its coordinates, from {xy.min(axis=0).tolist()} to {xy.max(axis=0).tolist()}, are not the [longitude, "
-        f'latitude] of one site. Correct them, or set {section}.units = "m" or {section}.crs to say what they are.'
+        f"its coordinates, {extent}, are not the [longitude, latitude] of one site. "
+        f'Correct them, or set {section}.units = "m" or {section}.crs to say what they are.'
     )
 
 
 def _unit_frame(unit: str | None) -> CoordinateFrame:
-    return (
-        UNSTATED
-        if not unit
-        else DEGREES
-        if unit == "degrees"
-        else CoordinateFrame(metres_per_unit=METRES_PER_UNIT[unit])
-    )
+    if not unit:
+        return UNSTATED
+    if unit == "degrees":
+        return DEGREES
+    return CoordinateFrame(metres_per_unit=METRES_PER_UNIT[unit])
 
 
 def _named_frame(name: str, key: str, file: DataFile[FileSection]) -> CoordinateFrame:
+    """The frame of a coordinate system such as "EPSG:32611". `key` says in a message where that name stood."""
     from pyproj import CRS
     from pyproj.exceptions import CRSError
 
@@ -98,90 +119,124 @@ def _named_frame(name: str, key: str, file: DataFile[FileSection]) -> Coordinate
     if crs is None or not (crs.is_geographic or crs.is_projected):
         remedy = f'Set {file.section}.crs to a code such as "EPSG:4326" or "EPSG:32611".'
         raise file.error(f"{key} = {shown(name)} is not a known coordinate system. {remedy}")
-    return DEGREES if crs.equals(WGS84, ignore_axis_order=True) else CoordinateFrame(crs.to_string(), crs.is_geographic)
+    if crs.equals(WGS84, ignore_axis_order=True):
+        return DEGREES
+    return CoordinateFrame(crs.to_string(), in_degrees=crs.is_geographic)
 
 
 def _on_the_globe(lonlat: FloatArray) -> BoolArray:
-    return np.asarray((lonlat[:, 0] >= -180) & (lonlat[:, 0] <= 360) & (np.abs(lonlat[:, 1]) <= 90))
+    """Which positions are within the range of angles. Some files count longitudes from 0 to 360."""
+    lon, lat = lonlat.T
+    return np.asarray((lon >= -180) & (lon <= 360) & (np.abs(lat) <= 90))
 
 
 def _unwrapped(lonlat: FloatArray) -> FloatArray:
-    """Longitudes that run on across the 180th meridian."""
-    turns = np.round((lonlat[:, 0] - lonlat[0, 0]) / 360)
-    return np.column_stack([lonlat[:, 0] - 360 * turns, lonlat[:, 1]])
+    """The positions with longitudes that run on across the 180th meridian, and do not jump by 360 degrees."""
+    lon, lat = lonlat.T
+    turns = np.round((lon - lon[0]) / 360)
+    return np.column_stack([lon - 360 * turns, lat])
 
 
 def _could_be_one_site(lonlat: FloatArray) -> bool:
+    """Whether the numbers, taken as degrees, are on the globe and close enough together for one site."""
     if not _on_the_globe(lonlat).all():
         return False
-    width, height = np.ptp(_unwrapped(lonlat), axis=0) * _METRES_PER_DEGREE
-    return bool(np.hypot(width * np.cos(np.radians(lonlat[0, 1])), height) <= 2 * MAX_SITE_RADIUS)
+    width_at_equator, height = np.ptp(_unwrapped(lonlat), axis=0) * _METRES_PER_DEGREE
+    width = width_at_equator * np.cos(np.radians(lonlat[0, 1]))
+    return bool(np.hypot(width, height) <= 2 * MAX_SITE_RADIUS)
 
 
 def looks_like_degrees(xy: FloatArray) -> bool:
-    """Numbers within the range of angles, in a cluster that is small beside its distance from zero."""
-    reach, span = np.abs(xy).max(axis=0), np.ptp(xy, axis=0).max()
-    if reach.min() > 90 or reach.max() > 180 or reach.max() <= _SPANS_FROM_ZERO * span:
+    """Whether the numbers could be angles, in a cluster that is small beside its distance from zero."""
+    reach = np.abs(xy).max(axis=0)
+    span = np.ptp(xy, axis=0).max()
+    too_large = reach.min() > 90 or reach.max() > 180  # Either axis may be the latitude.
+    near_the_origin = reach.max() <= _SPANS_FROM_ZERO * span
+    if too_large or near_the_origin:
         return False
-    to_the_centimetre = np.allclose(xy, xy.round(2), rtol=0, atol=1e-9)
-    return bool(0 < span < _WIDEST_IF_ROUNDED if to_the_centimetre else span <= _WIDEST_IN_DEGREES)
+    has_two_decimals = np.allclose(xy, xy.round(2), rtol=0, atol=1e-9)
+    if has_two_decimals:
+        return bool(0 < span < _WIDEST_IF_ROUNDED)
+    return bool(span <= _WIDEST_IN_DEGREES)
 
 
 class Plane:
     """The model's metres. On the globe, it is the azimuthal equidistant projection about the middle of the site."""
 
     def __init__(self, frame: CoordinateFrame, anchors: FloatArray, locate: Locator) -> None:
+        """`anchors` are the positions, in `frame`, whose middle is the middle of the site."""
         self.frame = frame
-        self._local = ""
+        self._local_crs = ""
         if frame.crs:
-            lonlat = _unwrapped(self._lonlat(anchors, frame, locate))
-            # The median stays with the site when one position strays, so the stray one gets the blame.
-            centre = np.sort(lonlat, axis=0)[(len(lonlat) - 1) // 2]
-            lon, lat = (lonlat.min(axis=0) + lonlat.max(axis=0)) / 2 if _could_be_one_site(lonlat) else centre
-            self._local = f"+proj=aeqd +lon_0={lon:.6f} +lat_0={lat:.6f} +datum=WGS84 +units=m"
+            lon, lat = _middle(_to_lonlat(anchors, frame, locate))
+            self._local_crs = f"+proj=aeqd +lon_0={lon:.6f} +lat_0={lat:.6f} +datum=WGS84 +units=m"
 
     def projection(self, origin: FloatArray) -> Projection:
-        """The way back from positions that have had `origin` (m) subtracted."""
-        if not self._local:
+        """The way back to the user's coordinates, from positions that have had `origin` (m) subtracted."""
+        if not self._local_crs:
             return Projection(metres_per_unit=self.frame.metres_per_unit)
-        return Projection(self.frame.crs, f"{self._local} +x_0={-origin[0]:.0f} +y_0={-origin[1]:.0f}")
+        return Projection(self.frame.crs, f"{self._local_crs} +x_0={-origin[0]:.0f} +y_0={-origin[1]:.0f}")
 
     def place(self, xy: FloatArray, frame: CoordinateFrame, locate: Locator) -> FloatArray:
-        """Positions in metres. Those with no coordinate system of their own are in the site's."""
-        if not self._local:
-            remedy = (
-                "is on the globe, but the site is in plain metres. Set sensors.crs to the sensors' coordinate system; "
-                'or, if this is in metres too, give it as x and y or set units = "m" beside its file.'
-            )
-            _refuse(np.full(1, frame.crs is not None), xy, locate, remedy)
-            beyond = (np.abs(xy) > MAX_COORDINATE / frame.metres_per_unit).any(axis=1)
-            _refuse(beyond, xy, locate, f"is past the limit of {MAX_COORDINATE:g} m from the origin. Correct it.")
-            return xy * frame.metres_per_unit
-        metres = transform(self._lonlat(xy, frame if frame.crs else self.frame, locate), WGS84, self._local)
-        remedy = (
-            f"is past the limit of {MAX_SITE_RADIUS / 1000:.0f} km from the middle of the site, which is in "
-            f"{self.frame.crs}. Check for a stray position, or for latitude and longitude the wrong way round"
-            f"{': x is the longitude' if self.frame.in_degrees else ''}."
+        """Convert positions to metres. Those with no coordinate system of their own are in the site's."""
+        if not self._local_crs:
+            return _scaled_to_metres(xy, frame, locate)
+        lonlat = _to_lonlat(xy, frame if frame.crs else self.frame, locate)
+        metres = transform(lonlat, WGS84, self._local_crs)
+        is_near = np.hypot(*metres.T) <= MAX_SITE_RADIUS
+        order = ": x is the longitude" if self.frame.in_degrees else ""
+        complaint = (
+            f"is past {_SITE_LIMIT} from the middle of the site, which is in {self.frame.crs}. "
+            f"Check for a stray position, or for latitude and longitude the wrong way round{order}."
         )
-        _refuse(~(np.hypot(*metres.T) <= MAX_SITE_RADIUS), xy, locate, remedy)
+        _refuse(~is_near, xy, locate, complaint)
         return metres
 
-    @staticmethod
-    def _lonlat(xy: FloatArray, frame: CoordinateFrame, locate: Locator) -> FloatArray:
-        if frame.in_degrees:
-            remedy = "is not a longitude (-180 to 180) and a latitude (-90 to 90). Check their order and units."
-            _refuse(~_on_the_globe(xy), xy, locate, remedy)
-        from pyproj.exceptions import ProjError
 
-        try:
-            lonlat = transform(xy, frame.crs or WGS84, WGS84)
-        except ProjError:
-            lonlat = np.full_like(xy, np.inf)
-        _refuse(~np.isfinite(lonlat).all(axis=1), xy, locate, f"is not a place on Earth in {frame.crs}. Check the crs.")
-        return lonlat
+def _middle(lonlat: FloatArray) -> FloatArray:
+    """The middle of the box around the positions, or their median if they are too far apart for one site."""
+    lonlat = _unwrapped(lonlat)
+    if _could_be_one_site(lonlat):
+        return np.asarray((lonlat.min(axis=0) + lonlat.max(axis=0)) / 2)
+    # The median stays with the site when one position strays, so the stray one gets the blame.
+    median_row = (len(lonlat) - 1) // 2
+    return np.asarray(np.sort(lonlat, axis=0)[median_row])
+
+
+def _scaled_to_metres(xy: FloatArray, frame: CoordinateFrame, locate: Locator) -> FloatArray:
+    """Convert positions for a site that is not on the globe."""
+    if frame.crs is not None:
+        complaint = (
+            "is on the globe, but the site is in plain metres. Set sensors.crs to the sensors' coordinate system; "
+            'or, if this is in metres too, give it as x and y or set units = "m" beside its file.'
+        )
+        raise _fault(0, xy, locate, complaint)
+    too_far = (np.abs(xy) > MAX_COORDINATE / frame.metres_per_unit).any(axis=1)
+    _refuse(too_far, xy, locate, f"is past the limit of {MAX_COORDINATE:g} m from the origin. Correct it.")
+    return xy * frame.metres_per_unit
+
+
+def _to_lonlat(xy: FloatArray, frame: CoordinateFrame, locate: Locator) -> FloatArray:
+    """Convert positions to longitude and latitude in WGS 84."""
+    from pyproj.exceptions import ProjError
+
+    if frame.in_degrees:
+        complaint = "is not a longitude (-180 to 180) and a latitude (-90 to 90). Check their order and units."
+        _refuse(~_on_the_globe(xy), xy, locate, complaint)
+    try:
+        lonlat = transform(xy, frame.crs or WGS84, WGS84)
+    except ProjError:
+        lonlat = np.full_like(xy, np.inf)
+    is_a_place = np.isfinite(lonlat).all(axis=1)
+    _refuse(~is_a_place, xy, locate, f"is not a place on Earth in {frame.crs}. Check the crs.")
+    return lonlat
 
 
 def _refuse(wrong: BoolArray | np.bool_, xy: FloatArray, locate: Locator, complaint: str) -> None:
+    """Raise the error for the first position that is `wrong`, if any is."""
     if wrong.any():
-        index = int(wrong.argmax())
-        raise InputError(f"{locate(index)}: ({xy[index, 0]}, {xy[index, 1]}) {complaint}")
+        raise _fault(int(wrong.argmax()), xy, locate, complaint)
+
+
+def _fault(index: int, xy: FloatArray, locate: Locator, complaint: str) -> InputError:
+    return InputError(f"{locate(index)}: ({xy[index, 0]}, {xy[index, 1]}) {complaint}")

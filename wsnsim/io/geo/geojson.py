@@ -10,11 +10,22 @@ from wsnsim.io.schema import FileSection
 UNDECLARED = "undeclared"
 """The coordinate system of a file that names none: longitude and latitude by the standard, but not always in fact."""
 
-_TYPES = ("FeatureCollection", "Feature", "GeometryCollection", "Point", "MultiPoint", "Polygon", "MultiPolygon")
-_LINE_TYPES = ("LineString", "MultiLineString")
+_TYPES = (
+    "FeatureCollection",
+    "Feature",
+    "GeometryCollection",
+    "Point",
+    "MultiPoint",
+    "LineString",
+    "MultiLineString",
+    "Polygon",
+    "MultiPolygon",
+)
 
 
 class Feature(NamedTuple):
+    """One geometry of a file. Its kind, such as "Point", and its coordinates are not checked yet."""
+
     number: int
     kind: object
     coordinates: Any
@@ -28,12 +39,14 @@ class Layer(NamedTuple):
     crs: str | None
     """The coordinate system that the file declares. None is for plain numbers."""
     feature_word: str = "feature"
+    """What the user would call a feature."""
 
 
 def is_geojson(document: Any) -> bool:
+    """Whether the document is a GeoJSON object, or a list of features."""
     if isinstance(document, list):
         return bool(document) and isinstance(document[0], dict) and document[0].get("type") == "Feature"
-    return isinstance(document, dict) and (document.get("type") in (*_TYPES, *_LINE_TYPES) or "features" in document)
+    return isinstance(document, dict) and (document.get("type") in _TYPES or "features" in document)
 
 
 def _declared_crs(document: Any) -> str:
@@ -59,11 +72,13 @@ def features_of(document: Any, file: DataFile[FileSection]) -> Iterator[Feature]
         properties = feature["properties"] if isinstance(feature.get("properties"), dict) else {}
         if "id" in feature:
             properties = properties | {"id": properties.get("id", feature["id"])}
+        # A bare geometry may stand in the place of a feature.
         for geometry in _parts(feature.get("geometry", feature)):
             yield Feature(number, geometry.get("type"), geometry.get("coordinates"), properties)
 
 
 def _parts(geometry: Any) -> Iterator[dict[str, Any]]:
+    """The geometry itself, or the members of a collection. A missing geometry gives one empty part."""
     if not isinstance(geometry, dict):
         yield {}
     elif isinstance(geometry.get("geometries"), list):

@@ -8,29 +8,33 @@ from xml.etree.ElementTree import Element
 from wsnsim.io.geo.geojson import Feature, Layer
 from wsnsim.model.projection import WGS84
 
+_COMMA_WITH_SPACES = re.compile(" ?, ?")
+
 
 def kml_layer(root: Element) -> Layer:
-    features = [
-        Feature(number, kind, coordinates, _properties(placemark))
-        for number, placemark in enumerate(root.iter("Placemark"), 1)
-        for kind, coordinates in _geometries(placemark)
-    ]
+    features = []
+    for number, placemark in enumerate(root.iter("Placemark"), 1):
+        for kind, coordinates in _geometries(placemark):
+            features.append(Feature(number, kind, coordinates, _properties(placemark)))
     return Layer(features, WGS84, "placemark")
 
 
 def _properties(placemark: Element) -> dict[str, Any]:
-    """The name is the id, whatever the other data is called."""
+    """A placemark's data. Its name is the id, whatever the other data is called."""
     data = {item.get("name", ""): item.findtext("value", "") for item in placemark.iter("Data")}
     data |= {item.get("name", ""): item.text or "" for item in placemark.iter("SimpleData")}
-    return {"id": placemark.findtext("name", "")} | {key: value for key, value in data.items() if key != "id"}
+    data.pop("id", None)
+    return {"id": placemark.findtext("name", "")} | data
 
 
 def _geometries(parent: Element) -> Iterator[tuple[str, Any]]:
+    """The kind and the coordinates of each shape, as GeoJSON would give them."""
     for shape in parent:
         if shape.tag == "MultiGeometry":
             yield from _geometries(shape)
         elif shape.tag == "Point":
-            yield "Point", [*shape.findtext("coordinates", "").split(","), ""][:3]
+            coordinates = shape.findtext("coordinates", "").split(",")
+            yield "Point", [*coordinates, ""][:3]  # The blank stands for a missing height or latitude.
         elif shape.tag in ("LineString", "LinearRing"):
             yield "LineString", _corners(shape)
         elif shape.tag == "Polygon":
@@ -39,8 +43,10 @@ def _geometries(parent: Element) -> Iterator[tuple[str, Any]]:
 
 
 def _corners(line: Element) -> list[Any]:
-    """A corner that is not numbers stays text, for the message that refuses it."""
-    corners: list[Any] = re.sub(" ?, ?", ",", " ".join(line.findtext("coordinates", "").split())).split()
+    """The corners as [longitude, latitude]. One that is not numbers stays text, for the message that refuses it."""
+    text = " ".join(line.findtext("coordinates", "").split())
+    # Spaces separate the corners, but some programs also write them beside the commas within a corner.
+    corners: list[Any] = _COMMA_WITH_SPACES.sub(",", text).split()
     for index, corner in enumerate(corners):
         try:
             corners[index] = [float(value) for value in corner.split(",")[:2]]

@@ -17,12 +17,18 @@ from wsnsim.io.schema import FieldSection
 from wsnsim.model.arrays import FloatArray
 from wsnsim.model.limits import MAX_COORDINATE
 
+_NAME_WORDS = ("name", "title", "label")
+"""A property whose key has one of these in it names its area. The likeliest comes first."""
+
 
 @dataclass(frozen=True)
 class Outline:
+    """The field in the user's coordinates."""
+
     shape: BaseGeometry
     frame: CoordinateFrame
     where: str
+    """The file or the key that gave it, for messages."""
 
     def on(self, plane: Plane) -> BaseGeometry:
         """The outline in metres."""
@@ -32,8 +38,12 @@ class Outline:
 
 
 def read_outline(file: DataFile[FieldSection], scenario: str, site_frame: CoordinateFrame | None) -> Outline | None:
-    """`file` is the file of areas, or else the scenario; `site_frame` is the sensors' frame, if a file lists them."""
-    field, declared = file.options, None
+    """Read the outline of the field, if the scenario gives one.
+
+    `file` is the file of areas, or else the scenario. `site_frame` is the sensors' frame, if a file lists them.
+    """
+    field = file.options
+    declared = None
     if field.file:
         where = str(file.path)
         shape, declared = _from_file(file)
@@ -52,15 +62,18 @@ def read_outline(file: DataFile[FieldSection], scenario: str, site_frame: Coordi
         return None
     if field.holes:
         shape = _without_holes(shape, field.holes, f"{scenario}: field.holes")
-    return Outline(
-        shape, frame_of(shapely.get_coordinates(shape), file, declared=declared, site_frame=site_frame), where
-    )
+    frame = frame_of(shapely.get_coordinates(shape), file, declared=declared, site_frame=site_frame)
+    return Outline(shape, frame, where)
 
 
 def one_or_many(value: list[Any]) -> list[Any]:
-    """One list of corners or several, as a list."""
-    nested = bool(value) and isinstance(value[0], list) and bool(value[0]) and isinstance(value[0][0], list)
-    return value if nested else [value]
+    """A list of lists of corners, from a value that is either that or a single list of corners."""
+    holds_several = _starts_with_a_list(value) and _starts_with_a_list(value[0])
+    return value if holds_several else [value]
+
+
+def _starts_with_a_list(value: list[Any]) -> bool:
+    return bool(value) and isinstance(value[0], list)
 
 
 def _union(parts: list[BaseGeometry]) -> BaseGeometry:
@@ -86,9 +99,9 @@ def _corners(ring: Any, where: str) -> FloatArray:
 
 
 def checked_corners(corners: list[Any], where: str) -> FloatArray:
+    """The corners as an array of x and y. Heights are dropped."""
     for corner in corners:
-        pair = isinstance(corner, list) and len(corner) >= 2
-        if not pair or not all(type(value) in (int, float) and abs(value) <= MAX_COORDINATE for value in corner[:2]):
+        if not _is_corner(corner):
             raise InputError(
                 f"{where}: the corner {shown(corner)} is not two finite numbers of at most {MAX_COORDINATE:g}. "
                 "Write it as [x, y]."
@@ -96,8 +109,15 @@ def checked_corners(corners: list[Any], where: str) -> FloatArray:
     return np.array([corner[:2] for corner in corners], dtype=float)
 
 
+def _is_corner(corner: Any) -> bool:
+    if not isinstance(corner, list) or len(corner) < 2:
+        return False
+    return all(type(value) in (int, float) and abs(value) <= MAX_COORDINATE for value in corner[:2])
+
+
 def _polygon(rings: Any, where: str) -> BaseGeometry:
-    shell, *holes = (_corners(ring, where) for ring in (rings if isinstance(rings, list) and rings else [rings]))
+    """A valid polygon from unchecked rings, of which the first is its boundary and the others are holes."""
+    shell, *holes = [_corners(ring, where) for ring in _items(rings)]
     polygon = shapely.Polygon(shell, holes)
     if not polygon.is_valid:
         raise InputError(
@@ -107,42 +127,65 @@ def _polygon(rings: Any, where: str) -> BaseGeometry:
     return polygon
 
 
+def _items(value: Any) -> list[Any]:
+    """The items of a list. Any other value, or an empty list, is passed on whole for the message that refuses it."""
+    return value if isinstance(value, list) and value else [value]
+
+
 def _from_file(file: DataFile[FieldSection]) -> tuple[BaseGeometry, str | None]:
-    features, crs, word = read_layer(file)
-    areas = [feature for feature in features if feature.kind in ("Polygon", "MultiPolygon")]
+    """The union of the file's chosen areas, and the coordinate system that it declares."""
+    layer = read_layer(file)
+    areas = [feature for feature in layer.features if feature.kind in ("Polygon", "MultiPolygon")]
     if not areas:
         raise file.error(
             "it has no Polygon or MultiPolygon. Give field.file an outline as GeoJSON, KML, WKT or a GIS file."
         )
-    parts = [
-        _polygon(rings, f"{file.path}, {word} {number}")
-        for number, kind, coordinates, _ in _chosen(areas, file)
-        for rings in (
-            coordinates if kind == "MultiPolygon" and coordinates and type(coordinates) is list else [coordinates]
-        )
-    ]
-    return _union(parts), crs
+    parts = []
+    for area in _chosen_areas(areas, file):
+        where = f"{file.path}, {layer.feature_word} {area.number}"
+        polygons = _items(area.coordinates) if area.kind == "MultiPolygon" else [area.coordinates]
+        parts += [_polygon(rings, where) for rings in polygons]
+    return _union(parts), layer.crs
 
 
-def _chosen(areas: list[Feature], file: DataFile[FieldSection]) -> list[Feature]:
-    wanted, count = file.options.feature, len({area.number for area in areas})
+def _chosen_areas(areas: list[Feature], file: DataFile[FieldSection]) -> list[Feature]:
+    """The areas that field.feature gives by a name, or else by any other property. A single area needs no key."""
+    wanted = file.options.feature
+    count = len({area.number for area in areas})
     if wanted == "*" or (wanted is None and count == 1):
         return areas
-    names = list(dict.fromkeys(_values(area, names_only=True)[0] for area in areas if _values(area, names_only=True)))
+    names = _best_names(areas)
     if wanted is None:
         example = f", such as {shown(names[0])}" if names else ""
         raise file.error(f'it has {count} areas. Set field.feature to the name of one{example}, or to "*" for all.')
-    for names_only in (True, False):
-        matches = [area for area in areas if wanted.casefold() in map(str.casefold, _values(area, names_only))]
-        if len(matches) > 1:
-            file.note(f"{len(matches)} areas match field.feature = {shown(wanted)}; the field is all of them.")
-        if matches:
-            return matches
-    raise file.error(f"field.feature = {shown(wanted)}, but no area has that name. {suggestion(wanted, names)}")
+    matches = [area for area in areas if _is_among(wanted, _names(area))]
+    if not matches:
+        matches = [area for area in areas if _is_among(wanted, _values(area, list(area.properties)))]
+    if not matches:
+        raise file.error(f"field.feature = {shown(wanted)}, but no area has that name. {suggestion(wanted, names)}")
+    if len(matches) > 1:
+        file.note(f"{len(matches)} areas match field.feature = {shown(wanted)}; the field is all of them.")
+    return matches
 
 
-def _values(area: Feature, names_only: bool) -> list[str]:
-    """The properties that could name an area, with the likeliest first."""
-    keys = [key for word in ("name", "title", "label") for key in area.properties if word in key.lower()]
-    keys += [key for key in area.properties if key.lower() == "id" or not names_only]
-    return [str(area.properties[key]).strip() for key in keys if isinstance(area.properties[key], str | int)]
+def _is_among(wanted: str, values: list[str]) -> bool:
+    return wanted.casefold() in map(str.casefold, values)
+
+
+def _best_names(areas: list[Feature]) -> list[str]:
+    """The likeliest name of each area that has one, without repeats."""
+    best = [names[0] for names in map(_names, areas) if names]
+    return list(dict.fromkeys(best))
+
+
+def _names(area: Feature) -> list[str]:
+    """The properties that could name an area, with the likeliest first and its id last."""
+    keys = [key for word in _NAME_WORDS for key in area.properties if word in key.lower()]
+    keys += [key for key in area.properties if key.lower() == "id"]
+    return _values(area, keys)
+
+
+def _values(area: Feature, keys: list[str]) -> list[str]:
+    """Those of the properties that are text or whole numbers, as text."""
+    values = [area.properties[key] for key in keys]
+    return [str(value).strip() for value in values if isinstance(value, str | int)]

@@ -1,7 +1,7 @@
 """Reads the walls: polylines in the scenario, or the lines and buildings of a file."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,30 +17,45 @@ from wsnsim.model.arrays import FloatArray
 from wsnsim.model.limits import MAX_WALL_CORNERS
 
 _LISTS_AROUND_A_LINE = {"LineString": 0, "MultiLineString": 1, "Polygon": 1, "MultiPolygon": 2}
-_Line = tuple[Any, str]
-"""Unchecked corners, and where they were found."""
+"""How deeply the lines of each kind of geometry are nested in its coordinates."""
+
+
+class _Line(NamedTuple):
+    """Unchecked corners, and where they were found."""
+
+    corners: Any
+    where: str
 
 
 def read_walls(file: DataFile[FieldSection], scenario: str, plane: Plane) -> list[FloatArray]:
-    """Polylines in metres. `file` is the file of walls, or else the scenario."""
-    given, declared = file.options.walls, None
+    """Read the walls as polylines in metres. `file` is the file of walls, or else the scenario."""
+    given = file.options.walls
     if not given:
         return []
     if isinstance(given, str):
-        features, declared, _ = read_layer(file)
-        lines = _lines(list(features), file)
+        layer = read_layer(file)
+        declared = layer.crs
+        lines = _lines(list(layer.features), file)
     else:
-        lines = [(line, f"{scenario}: field.walls[{number}]") for number, line in enumerate(one_or_many(given), 1)]
-    if sum(len(line) for line, _ in lines if isinstance(line, list)) > MAX_WALL_CORNERS:
+        declared = None
+        numbered = enumerate(one_or_many(given), 1)
+        lines = [_Line(corners, f"{scenario}: field.walls[{number}]") for number, corners in numbered]
+    corner_count = sum(len(line.corners) for line in lines if isinstance(line.corners, list))
+    if corner_count > MAX_WALL_CORNERS:
         raise InputError(f"{scenario}: field.walls is past the limit of {MAX_WALL_CORNERS:,} corners. Simplify them.")
-    walls = [_polyline(*line) for line in lines]
-    xy, ends = np.concatenate(walls), np.cumsum([len(wall) for wall in walls])
+    walls = [_polyline(line.corners, line.where) for line in lines]
+    xy = np.concatenate(walls)
+    ends = np.cumsum([len(wall) for wall in walls])
+
+    def locate(corner: int) -> str:
+        wall = np.searchsorted(ends, corner, side="right")
+        return lines[wall].where
+
     # A floor plan's small numbers could be degrees too, but not on a site that is off the globe.
     if declared == UNDECLARED and not plane.frame.crs and not looks_like_degrees(xy):
         declared = None
     frame = frame_of(xy, file, declared=declared, site_frame=plane.frame)
-    placed = plane.place(xy, frame, lambda corner: lines[np.searchsorted(ends, corner, side="right")][1])
-    return np.split(placed, ends[:-1])
+    return np.split(plane.place(xy, frame, locate), ends[:-1])
 
 
 def _polyline(corners: Any, where: str) -> FloatArray:
@@ -50,19 +65,22 @@ def _polyline(corners: Any, where: str) -> FloatArray:
 
 
 def _lines(features: list[Feature], file: DataFile[FieldSection]) -> list[_Line]:
+    """The lines of the features, and the rings of their polygons."""
     drawn = [feature for feature in features if str(feature.kind) in _LISTS_AROUND_A_LINE]
     if not drawn:
         raise file.error("it has no lines or polygons. Give field.walls walls as GeoJSON, KML, WKT or a GIS file.")
     if len(drawn) < len(features):
         file.note(f"features that are neither lines nor polygons are ignored ({len(features) - len(drawn):,}).")
-    return [
-        (line, f"{file.path}, feature {number}")
-        for number, kind, coordinates, _ in drawn
-        for line in _unnested(coordinates, _LISTS_AROUND_A_LINE[str(kind)])
-    ]
+    lines = []
+    for feature in drawn:
+        where = f"{file.path}, feature {feature.number}"
+        depth = _LISTS_AROUND_A_LINE[str(feature.kind)]
+        lines += [_Line(corners, where) for corners in _unnested(feature.coordinates, depth)]
+    return lines
 
 
 def _unnested(value: Any, depth: int) -> Iterator[Any]:
+    """The items `depth` lists deep. What is not nested so deeply comes whole, for the message that refuses it."""
     if depth and isinstance(value, list) and value:
         for part in value:
             yield from _unnested(part, depth - 1)
