@@ -11,31 +11,50 @@ import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 ROWS = 100_000
 LOAD = "import sys, wsnsim; scenario = wsnsim.load_scenario(sys.argv[1])"
+LARGE_FILES = {
+    "plain.csv": "CSV",
+    "european.csv": "CSV in UTF-16 with decimal commas",
+    "spaces.txt": "text",
+    "degrees.csv": "CSV in degrees",
+    "records.json": "JSON",
+    "points.geojson": "GeoJSON",
+    "book.xlsx": "xlsx",
+}
+INSPECT = ["-m", "wsnsim", "inspect"]
 Case = tuple[str, list[str]]
+"""A label, and the arguments for Python."""
 
 
-def measure(arguments: list[str], folder: Path) -> tuple[int, float, float, float]:
-    """Exit status, seconds, CPU seconds and peak MiB of a Python process."""
+class Measurement(NamedTuple):
+    exit_status: int
+    seconds: float
+    cpu_seconds: float
+    peak_mib: float
+
+
+def measure(arguments: list[str], folder: Path) -> Measurement:
+    """Run a Python process in the folder, and measure it."""
     start = time.perf_counter()
     child = subprocess.Popen(
         [sys.executable, *arguments], cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
     )
     _, status, usage = os.wait4(child.pid, 0)
     child.returncode = os.waitstatus_to_exitcode(status)
-    return child.returncode, time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+    seconds = time.perf_counter() - start
+    return Measurement(child.returncode, seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
 
 
-def write_inputs(folder: Path) -> None:
+def write_large_files(folder: Path) -> None:
+    """Write the same random positions in each format."""
     import numpy as np
     import openpyxl
 
-    rows = [
-        (f"n{k}", x, y)
-        for k, (x, y) in enumerate(np.random.default_rng(1).uniform(0, 300, (ROWS, 2)).round(3).tolist())
-    ]
+    positions = np.random.default_rng(1).uniform(0, 300, (ROWS, 2)).round(3).tolist()
+    rows = [(f"n{index}", x, y) for index, (x, y) in enumerate(positions)]
     lonlat = [(name, 8 + x / 1e5, 47 + y / 1e5) for name, x, y in rows]
     table = "id,x,y\n" + "".join(f"{name},{x},{y}\n" for name, x, y in rows)
     (folder / "plain.csv").write_text(table)
@@ -53,8 +72,12 @@ def write_inputs(folder: Path) -> None:
     for row in [("id", "x", "y"), *rows]:
         sheet.append(row)
     book.save(folder / "book.xlsx")
-    (folder / "rows.csv").write_text("x,y\n" + "1.5,2.5\n" * 3_000_000)
-    (folder / "targets.csv").write_text("x,y\n" + "1.5,2.5\n" * 10_000_000)
+
+
+def write_files_past_the_limits(folder: Path) -> None:
+    row = "1.5,2.5\n"
+    (folder / "rows.csv").write_text("x,y\n" + row * 3_000_000)
+    (folder / "targets.csv").write_text("x,y\n" + row * 10_000_000)
     (folder / "deep.json").write_text("[" * 1_000_000 + "]" * 1_000_000)
     (folder / "long.json").write_text('{"format": 1, "periods": [' + "{}," * 3_000_000 + "{}]}")
     with (folder / "huge.csv").open("wb") as file:
@@ -71,45 +94,49 @@ def square(side: int) -> list[str]:
 
 def loads() -> Iterator[Case]:
     yield "Imports alone", ["-c", "import wsnsim.io.scenario_file"]
-    kinds = {"plain.csv": "CSV", "european.csv": "CSV in UTF-16 with decimal commas", "spaces.txt": "text"}
-    kinds |= {"degrees.csv": "CSV in degrees", "records.json": "JSON", "points.geojson": "GeoJSON", "book.xlsx": "xlsx"}
-    for name, kind in kinds.items():
+    for name, kind in LARGE_FILES.items():
         yield f"Load {ROWS:,} rows, {kind}", ["-c", LOAD, name]
-    inspect = ["-m", "wsnsim", "inspect"]
-    yield f"`inspect`, {ROWS:,} rows of CSV", [*inspect, "plain.csv"]
+    yield f"`inspect`, {ROWS:,} rows of CSV", [*INSPECT, "plain.csv"]
     crowd = [*settings(f"sensors.count={ROWS}"), "--sensing-radius", "10", "--radio-radius", "15"]
-    yield f"`inspect`, {ROWS:,} sensors and 2 million points", [*inspect, "40x4", *square(1415), *crowd]
+    yield f"`inspect`, {ROWS:,} sensors and 2 million points", [*INSPECT, "40x4", *square(1415), *crowd]
 
 
 def refusals() -> Iterator[Case]:
-    inspect, crowd = ["-m", "wsnsim", "inspect"], settings(f"sensors.count={ROWS}")
-    yield "A billion random sensors", [*inspect, "40x4", *settings("sensors.count=1000000000")]
-    yield "3 million rows of sensors", [*inspect, "rows.csv"]
-    yield "10 million rows of demand points", [*inspect, "40x4", *settings("demand.file=targets.csv")]
-    yield "A grid of 10 billion points", [*inspect, "40x4", *square(100_000)]
-    yield "5 billion links", [*inspect, "40x4", *crowd, "--radio-radius", "100"]
-    yield "Links just past the limit", [*inspect, "40x4", *crowd, *square(300), "--radio-radius", "7.8"]
-    yield "200 billion coverage pairs", [*inspect, "40x4", *crowd, *square(1415), "--sensing-radius", "5000"]
-    yield "Coverage pairs just past the limit", [*inspect, "40x4", *crowd, *square(1415), "--sensing-radius", "13"]
-    yield "A billion sensor-periods", [*inspect, "plain.csv", "--periods", "10000"]
+    crowd = settings(f"sensors.count={ROWS}")
+    yield "A billion random sensors", [*INSPECT, "40x4", *settings("sensors.count=1000000000")]
+    yield "3 million rows of sensors", [*INSPECT, "rows.csv"]
+    yield "10 million rows of demand points", [*INSPECT, "40x4", *settings("demand.file=targets.csv")]
+    yield "A grid of 10 billion points", [*INSPECT, "40x4", *square(100_000)]
+    yield "5 billion links", [*INSPECT, "40x4", *crowd, "--radio-radius", "100"]
+    yield "Links just past the limit", [*INSPECT, "40x4", *crowd, *square(300), "--radio-radius", "7.8"]
+    yield "200 billion coverage pairs", [*INSPECT, "40x4", *crowd, *square(1415), "--sensing-radius", "5000"]
+    yield "Coverage pairs just past the limit", [*INSPECT, "40x4", *crowd, *square(1415), "--sensing-radius", "13"]
+    yield "A billion sensor-periods", [*INSPECT, "plain.csv", "--periods", "10000"]
     yield "A plan of 3 million periods", ["-m", "wsnsim", "simulate", "40x4", "long.json"]
-    yield "A file of 2 GiB", [*inspect, "huge.csv"]
-    yield "JSON a million levels deep", [*inspect, "deep.json"]
+    yield "A file of 2 GiB", [*INSPECT, "huge.csv"]
+    yield "JSON a million levels deep", [*INSPECT, "deep.json"]
+
+
+def print_table(title: str, cases: Iterator[Case], folder: Path) -> None:
+    print(f"| {title} | Exit status | Seconds | CPU seconds | Peak MiB |")
+    print("|---|---:|---:|---:|---:|")
+    for label, arguments in cases:
+        status, seconds, cpu_seconds, peak_mib = measure(arguments, folder)
+        print(f"| {label} | {status} | {seconds:.2f} | {cpu_seconds:.2f} | {peak_mib:.0f} |", flush=True)
+    print()
 
 
 def main() -> None:
     if len(sys.argv) > 1:
-        write_inputs(Path(sys.argv[1]))
+        folder = Path(sys.argv[1])
+        write_large_files(folder)
+        write_files_past_the_limits(folder)
         return
     with tempfile.TemporaryDirectory() as name:
-        # A child's peak memory starts from its parent's, so this process stays small.
+        # A child's peak memory starts from its parent's, so another process writes the files.
         subprocess.run([sys.executable, __file__, name], check=True)
-        for title, cases in (("Input", loads()), ("Refusal", refusals())):
-            print(f"| {title} | Exit status | Seconds | CPU seconds | Peak MiB |\n|---|---:|---:|---:|---:|")
-            for label, arguments in cases:
-                status, seconds, cpu, mib = measure(arguments, Path(name))
-                print(f"| {label} | {status} | {seconds:.2f} | {cpu:.2f} | {mib:.0f} |", flush=True)
-            print()
+        print_table("Input", loads(), Path(name))
+        print_table("Refusal", refusals(), Path(name))
 
 
 if __name__ == "__main__":
