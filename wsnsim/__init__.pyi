@@ -21,8 +21,8 @@ from .planning.monitor import Monitor as Monitor
 from .planning.solution import Solution as Solution
 from .running.evaluation import Evaluation as Evaluation
 from .running.evaluation import evaluate as evaluate
+from .running.execute import run as run
 from .running.run import Run as Run
-from .running.run import run as run
 from .simulation.failures import Failures as Failures
 from .simulation.protocol.messages import Message as Message
 from .simulation.protocol.node import Node as Node

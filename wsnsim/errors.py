@@ -1,7 +1,16 @@
 """The errors that users are meant to read."""
 
-from collections.abc import Iterable
+import functools
+import inspect
+from collections.abc import Callable, Iterable, Sequence
 from difflib import get_close_matches
+from typing import ParamSpec, TypeVar
+
+Arguments = ParamSpec("Arguments")
+Returned = TypeVar("Returned")
+
+MOST_CHOICES_LISTED = 12
+"""More would make a message too long to read."""
 
 
 class InputError(ValueError):
@@ -12,6 +21,10 @@ class PlannerError(InputError):
     """A planner or strategy failed to load, raised, or returned nonsense. The message names it."""
 
 
+class UnknownOptionError(InputError, TypeError):
+    """A function was given a keyword that it does not have. It is a TypeError too, as for any Python function."""
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A remedy for a misspelt word: the nearest known one, or else a list of them."""
     choices = list(known)
@@ -20,4 +33,34 @@ def suggestion(word: str, known: Iterable[str]) -> str:
         return f"Did you mean {nearest[0]!r}?"
     if not choices:
         return "There are none to choose from."
-    return f"Choose from: {', '.join(choices[:12])}{', ...' if len(choices) > 12 else '.'}"
+    listed = ", ".join(choices[:MOST_CHOICES_LISTED])
+    ending = ", ..." if len(choices) > MOST_CHOICES_LISTED else "."
+    return f"Choose from: {listed}{ending}"
+
+
+def suggests_options(
+    subject: str, passed_on: Sequence[str] = (), never_suggested: Sequence[str] = ()
+) -> Callable[[Callable[Arguments, Returned]], Callable[Arguments, Returned]]:
+    """Make a function refuse an unknown keyword, and suggest the nearest one that it has.
+
+    Args:
+        subject: What the message calls the function's work, such as "a study".
+        passed_on: The options that the function takes through `**`.
+        never_suggested: Further keywords that are let through, for the function to refuse in its own words.
+    """
+
+    def decorate(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+        parameters = inspect.signature(function).parameters.values()
+        own = [parameter.name for parameter in parameters if parameter.kind is not parameter.VAR_KEYWORD]
+        options = [*passed_on, *own]
+
+        @functools.wraps(function)
+        def checked(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Returned:
+            for name in keywords:
+                if name not in options and name not in never_suggested:
+                    raise UnknownOptionError(f"{subject} has no option {name!r}. {suggestion(name, options)}")
+            return function(*arguments, **keywords)
+
+        return checked
+
+    return decorate

@@ -11,9 +11,9 @@ from wsnsim.model.arrays import EPS, BoolArray
 from wsnsim.model.limits import longest_horizon
 from wsnsim.model.plan import ASLEEP
 from wsnsim.planning.contract import Objective, PeriodState
-from wsnsim.planning.plugins.registry import resolve
+from wsnsim.planning.settings import PlanSettings
 from wsnsim.simulation.checks import one_of
-from wsnsim.simulation.control.reactions import LiveController, ReactionSettings
+from wsnsim.simulation.control.reactions import LiveController
 from wsnsim.simulation.failures import MOST_CAPACITY, Failures, checked_failures, draw_failures
 from wsnsim.simulation.nodes.coverage import coverage_of
 from wsnsim.simulation.simulator import Engine, Simulator
@@ -83,8 +83,8 @@ class DensityControl(gymnasium.Env[Observation, NDArray[Any]]):
         run_seed = int(self.np_random.integers(2**32) if seed is None else seed)
         # The agent runs as a live strategy, so the plan only sets the length of the run.
         empty_plan = np.broadcast_to(np.int32(ASLEEP), (self._last_period, len(self._wanted)))
-        agent = ReactionSettings(resolve(self._agent), {}, self._objective, time_limit=None, reserve=0.0)
-        controller = LiveController(scenario, empty_plan, agent, run_seed)
+        agent = PlanSettings(self._agent, seed=run_seed, objective=self._objective)
+        controller = LiveController(scenario, empty_plan, agent)
         failures = draw_failures(scenario, self._failures, scenario.periods, run_seed)
         self._simulator = Simulator(scenario, controller, failures, engine=self._engine, seed=run_seed)
         self._period = 0

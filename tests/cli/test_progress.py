@@ -8,7 +8,7 @@ from wsnsim.planning.monitor import Progress, Step
 
 
 def test_a_log_gets_a_line_now_and_then(capsys, monkeypatch):
-    with progress.search_progress("ea", wsnsim.load_scenario("40x4")) as show:
+    with progress.ProgressBars().planning("ea", wsnsim.load_scenario("40x4")) as show:
         show(Progress(0.1, None))
         monkeypatch.setattr(progress, "LOG_EVERY_SECONDS", 0)
         show(Progress(0.5, Step(seconds=1, uncovered=3, energy_mah=1234.5, periods=7)))

@@ -103,7 +103,7 @@ def test_the_plan_outlives_an_interrupted_simulation(cli, monkeypatch):
         raise KeyboardInterrupt
 
     cli("run scenario.toml --planner all-on --out out --no-plots")
-    monkeypatch.setattr("wsnsim.cli.running._simulate", interrupted)
+    monkeypatch.setattr("wsnsim.running.execute.simulate_plan", interrupted)
     done = cli("run scenario.toml --planner all-on --out out --periods 3")
     assert done.status == 130
     assert "The plan is safe" in done.err

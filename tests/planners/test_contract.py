@@ -11,7 +11,7 @@ from support import QUICK, ROOT, chain, outside_check, write_scenario
 
 import wsnsim
 from wsnsim.planning.make_plan import replan
-from wsnsim.planning.plugins.registry import resolve
+from wsnsim.planning.settings import PlanSettings
 
 pytestmark = pytest.mark.slow
 
@@ -95,10 +95,8 @@ def test_a_reserve_stays_in_every_battery(planner):
 @every_planner
 def test_replanning_avoids_the_failed_and_wakes_nobody_twice(tmp_path, planner):
     scenario = wsnsim.load_scenario(write_scenario(tmp_path, {"a": (2, 0), "b": (1, 0)}))
-    plugin = resolve(planner)
-    settings = plugin.settings(QUICK[planner])
     state = {"residual_mah": np.array([77.4, 400]), "awake": np.array([True, True]), "failed": np.array([False, True])}
-    plan = replan(scenario, plugin, settings, periods=2, objective="energy", seed=0, **state)
+    plan = replan(scenario, PlanSettings(planner, QUICK[planner]), periods=2, **state)
     assert not plan.active[:, 1].any()
     # 2 × 38.7 mAh leaves nothing for an activation.
     assert planner == "random-sleep" or plan.routes() == [{"a": "sink1"}] * 2

@@ -194,13 +194,13 @@ def test_bad_failures_are_refused(tmp_path, keywords):
         simulate(chain(tmp_path), [BOTH], failures=Failures(**keywords))
 
 
-def test_command_line_options_become_keywords():
-    assert SimulationOptions().keywords() == {"engine": "flow"}
+def test_command_line_options_become_settings():
+    assert SimulationOptions().settings().as_stored() == {}
     options = SimulationOptions(fail=["x@y@2", "a@1", "a@3"], outage=["-1,2,3@4"], react_param=["degree = 2"])
-    assert options.keywords()["failures"] == Failures(at={"x@y": 2, "a": 1}, outages=[(-1, 2, 3, 4)])
-    assert options.keywords()["react_params"] == {"degree": "2"}
+    assert options.settings().failures == Failures(at={"x@y": 2, "a": 1}, outages=[(-1, 2, 3, 4)])
+    assert options.settings().react_params == {"degree": "2"}
     for bad in ({"fail": ["a"]}, {"fail": ["a@x"]}, {"outage": ["1,2@3"]}):
         with pytest.raises(wsnsim.InputError, match="Write it like"):
-            SimulationOptions(**bad).keywords()
+            SimulationOptions(**bad).settings()
     with pytest.raises(wsnsim.InputError, match="--react-param 'degree': write it as KEY=VALUE"):
-        SimulationOptions(react_param=["degree"]).keywords()
+        SimulationOptions(react_param=["degree"]).settings()

@@ -27,7 +27,7 @@ def made(monkeypatch):
     def run_here(jobs, workers):
         for each in jobs:
             specs.append(each.spec)
-            yield each, job.execute(each)
+            yield each, job.do_job(each)
 
     monkeypatch.setattr(runner, "run_locally", run_here)
     return specs

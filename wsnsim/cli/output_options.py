@@ -29,7 +29,11 @@ class OutputOptions:
     def open(self, folder: Path, scenario: "Scenario", plan_file: Path | None = None) -> "Output":
         from wsnsim.report.output import Output
 
-        export, periods = self.export or (), self.map_period or ()
         return Output(
-            folder, scenario, export=export, map_periods=periods, plots=not self.no_plots, plan_file=plan_file
+            folder,
+            scenario,
+            export=self.export or (),
+            map_periods=self.map_period or (),
+            plots=not self.no_plots,
+            plan_file=plan_file,
         )

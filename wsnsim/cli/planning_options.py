@@ -3,11 +3,14 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from wsnsim.cli.panels import PLANNING
 from wsnsim.errors import InputError
 from wsnsim.planning import DEFAULT_PLANNER
+
+if TYPE_CHECKING:
+    from wsnsim.planning.settings import PlanSettings
 
 
 class ObjectiveName(StrEnum):
@@ -44,16 +47,18 @@ class PlanningOptions:
     reserve: ReserveOption = 0.0
     seed: SeedOption = 0
 
-    def keywords(self) -> dict[str, Any]:
-        """Everything that `wsnsim.plan` takes beside the scenario."""
-        return {
-            "planner": self.planner,
-            "params": split_params(self.param or ()),
-            "objective": self.objective.value,
-            "time_limit": self.time_limit,
-            "reserve": self.reserve,
-            "seed": self.seed,
-        }
+    def settings(self) -> "PlanSettings":
+        """Check the options, and load the planner."""
+        from wsnsim.planning.settings import PlanSettings
+
+        return PlanSettings(
+            self.planner,
+            split_params(self.param or ()),
+            seed=self.seed,
+            objective=self.objective.value,
+            time_limit=self.time_limit,
+            reserve=self.reserve,
+        )
 
 
 def split_params(pairs: Iterable[str], flag: str = "--param") -> dict[str, str]:

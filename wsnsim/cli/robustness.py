@@ -1,5 +1,6 @@
 """The command `robustness`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -7,13 +8,19 @@ import typer
 
 from wsnsim.cli.panels import OUTPUT, STUDY
 from wsnsim.cli.planning_options import PlanningOptions
-from wsnsim.cli.progress import progress_bar, search_progress, stdout_to_stderr
+from wsnsim.cli.progress import ProgressBars, stdout_to_stderr
+from wsnsim.cli.running import FAULTY
 from wsnsim.cli.scenario_options import ScenarioArgument, ScenarioOptions
 from wsnsim.cli.simulation_options import SimulationOptions
 from wsnsim.cli.terminal import JsonFlag, say, show, show_json
 from wsnsim.errors import InputError
 
 if TYPE_CHECKING:
+    from wsnsim.model.scenario import Scenario
+    from wsnsim.planning.settings import PlanSettings
+    from wsnsim.report.folder import ResultFolder
+    from wsnsim.running.execute import Subject
+    from wsnsim.simulation.settings import SimulationSettings
     from wsnsim.study.robustness.trials import Trials
 
 
@@ -38,69 +45,83 @@ def robustness(
     The exit status is 1 if the plan itself breaks in any run; the results are still written.
     """
     import wsnsim
-    from wsnsim.running.options import checked_options
+    from wsnsim.study.robustness.run_trials import run_trials
     from wsnsim.study.robustness.trials import open_folder
 
-    scenario, keywords = changes.load(source), simulation.keywords()
+    scenario = changes.load(source)
+    settings = simulation.settings()
     inputs = [plan_file] if plan_file else []
     folder = open_folder(out, scenario, export=export or (), plots=not no_plots, inputs=inputs, with_plan=not inputs)
-    plan: wsnsim.Plan | wsnsim.Solution | None = None
-    if plan_file is None:
-        options = checked_options(scenario, planning.keywords(), keywords)
-        keywords = {name: value for name, value in options.simulation.items() if name != "seed"}
-        if keywords.get("react_with") is options.planning["planner"]:
-            keywords["react_with"] = (
-                planning.planner
-            )  # A worker can load a file by its name, but not what came from it.
-        if options.planning["planner"].kind == "protocol":
-            keywords |= {name: options.planning[name] for name in ("params", "objective")}
-            keywords["protocol"] = planning.planner
-        else:
-            with search_progress(planning.planner, scenario) as on_progress:
-                plan = wsnsim.plan(scenario, **options.planning, on_progress=on_progress)
-            with folder.writing("plan.json") as path:
-                wsnsim.save_plan(plan.plan, path)
-    elif planning != PlanningOptions():
+    if plan_file is not None and planning != PlanningOptions():
         raise InputError(
             f"{plan_file}: the plan is given, so the planning options would do nothing. Leave out one or the other; "
             "--react-with names a planner to re-plan with."
         )
-    else:
-        plan = wsnsim.load_plan(plan_file, scenario)
-    with stdout_to_stderr(), progress_bar(f"Simulating {seeds:,} runs") as update:
-        trials = wsnsim.robustness(
-            scenario, plan, seeds=seeds, workers=workers, on_progress=lambda done: update(done, ""), **keywords
-        )
+    subject: Subject
+    with stdout_to_stderr():
+        if plan_file is None:
+            subject, settings = _plan_first(scenario, planning.settings(), settings, folder)
+        else:
+            subject = wsnsim.load_plan(plan_file, scenario)
+        with ProgressBars().simulating(f"Simulating {seeds:,} runs") as on_progress:
+            trials = run_trials(scenario, subject, settings, seeds=seeds, workers=workers, on_progress=on_progress)
     trials.write_to(folder)
     if as_json:
         show_json(trials.summary())
     else:
         show(_findings(trials))
-        has_deaths = any(run.figures["failed_sensors"] for run in trials.runs)
-        if plan is not None and has_deaths and not keywords.get("react"):
+        is_plan = isinstance(subject, wsnsim.Plan | wsnsim.Solution)
+        has_failures = any(run.figures["failed_sensors"] for run in trials.runs)
+        if is_plan and has_failures and settings.react == "keep":
             show(
                 "Reaction   none: --react repair mends the routes after a failure, and --react replan also the coverage"
             )
         show(f"\nThe results are in {out}.")
-    if broken := [run for run in trials.runs if run.violations]:
-        say(f"The plan broke in {len(broken)} of {seeds} runs. With seed {broken[0].seed}: {broken[0].violations[0]}")
-        raise typer.Exit(1)
+    broken = [run for run in trials.runs if run.violations]
+    if broken:
+        first = broken[0]
+        say(f"The plan broke in {len(broken)} of {seeds} runs. With seed {first.seed}: {first.violations[0]}")
+        raise typer.Exit(FAULTY)
+
+
+def _plan_first(
+    scenario: "Scenario", planning: "PlanSettings", simulation: "SimulationSettings", folder: "ResultFolder"
+) -> tuple["Subject", "SimulationSettings"]:
+    """Make and save the plan that the runs repeat. Returns it, or the protocol, with the settings of those runs."""
+    import wsnsim
+    from wsnsim.running.execute import check_run, search
+
+    simulation = simulation.following(planning)
+    check_run(scenario, planning, simulation)
+    if simulation.react_with is planning.plugin:
+        # A worker can load a plug-in's file by its name, but cannot be sent what was loaded from it.
+        simulation = replace(simulation, react_with=planning.planner)
+    if planning.plugin.kind == "protocol":
+        return planning, simulation
+    solution = search(scenario, planning, ProgressBars())
+    with folder.writing("plan.json") as path:
+        wsnsim.save_plan(solution.plan, path)
+    return solution, simulation
 
 
 def _findings(trials: "Trials") -> str:
+    """The lines on lifetime, survival and coverage."""
     from wsnsim.report.text.durations import aside
 
     figures: dict[str, Any] = trials.summary()
-    length = aside(figures["lifetime_mean_periods"] * trials.scenario.period_hours)
-    interval, coverage = figures["lifetime_interval_periods"], figures["coverage_mean_percent"]
+    mean = figures["lifetime_mean_periods"]
+    length = aside(mean * trials.scenario.period_hours)
+    interval = figures["lifetime_interval_periods"]
     confidence = f" (95 % confidence: {interval[0]:,.1f} to {interval[1]:,.1f})" if interval else ""
-    at_least = "at least " if figures["runs_on_target_throughout"] else ""
+    survivors = figures["runs_on_target_throughout"]
+    at_least = "at least " if survivors else ""
     lines = [
-        f"Lifetime   {at_least}{figures['lifetime_mean_periods']:,.1f} periods{length} on average{confidence}",
+        f"Lifetime   {at_least}{mean:,.1f} periods{length} on average{confidence}",
         f"           shortest {figures['lifetime_min_periods']:,}, median {figures['lifetime_median_periods']:,g}, "
         f"longest {figures['lifetime_max_periods']:,}",
-        f"Survival   {figures['runs_on_target_throughout']:,} of {figures['runs']:,} runs met the target to their end",
+        f"Survival   {survivors:,} of {figures['runs']:,} runs met the target to their end",
     ]
+    coverage = figures["coverage_mean_percent"]
     if coverage is not None:
         lines.append(f"Coverage   {coverage:.1f} % of the demand points on average, over {trials.periods:,} periods")
     return "\n".join(lines)

@@ -1,31 +1,37 @@
 """The options of every command that simulates."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Annotated, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 from wsnsim.cli.panels import FAILURES, SIMULATION
 from wsnsim.cli.planning_options import ObjectiveName, split_params
 from wsnsim.errors import InputError
 
+if TYPE_CHECKING:
+    from wsnsim.simulation.failures import Failures
+    from wsnsim.simulation.settings import SimulationSettings
 
-class Engine(StrEnum):
-    flow = "flow"
-    packet = "packet"
+
+class EngineName(StrEnum):
+    FLOW = "flow"
+    PACKET = "packet"
 
 
-class Reaction(StrEnum):
-    keep = "keep"
-    repair = "repair"
-    replan = "replan"
-    live = "live"
+class ReactionName(StrEnum):
+    KEEP = "keep"
+    REPAIR = "repair"
+    REPLAN = "replan"
+    LIVE = "live"
 
 
 @dataclass(frozen=True)
 class SimulationOptions:
     engine: Annotated[
-        Engine, SIMULATION.option("--engine", "NAME", "Use flow for steady currents, packet for IEEE 802.15.4.")
-    ] = Engine.flow
+        EngineName, SIMULATION.option("--engine", "NAME", "Use flow for steady currents, packet for IEEE 802.15.4.")
+    ] = EngineName.FLOW
     run_on: Annotated[
         bool, SIMULATION.option("--run-on", None, "Hold the last period until nothing reaches a sink.")
     ] = False
@@ -45,8 +51,9 @@ class SimulationOptions:
         float, FAILURES.option("--battery-spread", "SHARE", "Standard deviation of battery capacity, 0 to 1.")
     ] = 0.0
     react: Annotated[
-        Reaction, FAILURES.option("--react", "NAME", "On a death: keep, repair or replan. Or live, to run a strategy.")
-    ] = Reaction.keep
+        ReactionName,
+        FAILURES.option("--react", "NAME", "On a death: keep, repair or replan. Or live, to run a strategy."),
+    ] = ReactionName.KEEP
     react_with: Annotated[
         str | None,
         FAILURES.option("--react-with", "NAME", "Who re-plans or runs live. Default: the plan's planner, or greedy."),
@@ -62,38 +69,44 @@ class SimulationOptions:
         float | None, FAILURES.option("--react-time-limit", "SECONDS", "Time for each re-plan.")
     ] = None
 
-    def keywords(self) -> dict[str, Any]:
-        """The arguments for `simulate`. Apart from the engine, only those that the user set."""
+    def settings(self, *, seed: int = 0, trace: Path | None = None) -> "SimulationSettings":
+        """Check the options. The two arguments are options of their own, which only some commands have."""
+        from wsnsim.simulation.settings import SimulationSettings
+
+        return SimulationSettings(
+            engine=self.engine.value,
+            run_on=self.run_on,
+            max_periods=self.max_periods,
+            failures=self._failures(),
+            react=self.react.value,
+            react_with=self.react_with,
+            react_params=split_params(self.react_param or (), "--react-param") or None,
+            react_objective=None if self.react_objective is None else self.react_objective.value,
+            react_time_limit=self.react_time_limit,
+            seed=seed,
+            trace=trace,
+        )
+
+    def _failures(self) -> "Failures":
         from wsnsim.simulation.failures import Failures
 
-        failures = Failures(
-            at=dict(sorted(map(_named_failure, self.fail or ()), key=lambda failure: -failure[1])),
+        named = [_named_failure(text) for text in self.fail or ()]
+        # The latest come first, so that a sensor which is named twice keeps its earliest time.
+        named.sort(key=lambda failure: -failure[1])
+        return Failures(
+            at=dict(named),
             rate_per_hour=self.fail_rate,
             share=self.fail_share,
             outages=[_outage(text) for text in self.outage or ()],
             battery_spread=self.battery_spread,
         )
-        given = {
-            "engine": str(self.engine),
-            "run_on": self.run_on or None,
-            "max_periods": self.max_periods,
-            "failures": failures or None,
-            "react": None if self.react == Reaction.keep else str(self.react),
-            "react_with": self.react_with,
-            "react_params": split_params(self.react_param or (), "--react-param") or None,
-            "react_objective": self.react_objective and str(self.react_objective),
-            "react_time_limit": self.react_time_limit,
-        }
-        return {name: value for name, value in given.items() if value is not None}
 
 
 def _named_failure(text: str) -> tuple[str, float]:
     name, _, hours = text.rpartition("@")
-    try:
-        if name:
+    if name:
+        with suppress(ValueError):
             return name, float(hours)
-    except ValueError:
-        pass
     raise InputError(f"--fail {text!r} is not ID@HOURS. Write it like --fail 17@2.5.")
 
 

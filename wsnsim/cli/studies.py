@@ -122,7 +122,7 @@ def compare(
             time_limit=time_limit,
             objective=objective.value,
             reserve=reserve,
-            simulation=simulation.keywords(),
+            simulation=simulation.settings(),
             overrides=changes.overrides(),
             vary=_parse_vary(vary or ()),
             topologies=topologies,

@@ -6,12 +6,11 @@ import signal
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from numbers import Integral, Real
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 
-from wsnsim.errors import InputError
+from wsnsim.errors import suggests_options
 from wsnsim.io.scenario_file import ScenarioSource, as_scenario
 from wsnsim.model.arrays import EPS, BoolArray, FloatArray
 from wsnsim.model.diagnosis import why_nothing_is_covered
@@ -22,11 +21,13 @@ from wsnsim.planning.contract import Objective, Task
 from wsnsim.planning.lifetime.search import TimedBound, plan_longest, timed_bound
 from wsnsim.planning.monitor import Monitor, Progress
 from wsnsim.planning.plugins.plugin import Plugin
-from wsnsim.planning.plugins.registry import PlannerSource, resolve
+from wsnsim.planning.plugins.registry import PlannerSource
 from wsnsim.planning.proposals import Checked, LifetimeBound, obtain_plan
-from wsnsim.planning.solution import Solution
+from wsnsim.planning.settings import PlanSettings
+from wsnsim.planning.solution import Solution, StoppedBy
 
 
+@suggests_options("planning")
 def plan(
     scenario: ScenarioSource = "default",
     planner: PlannerSource = DEFAULT_PLANNER,
@@ -61,65 +62,44 @@ def plan(
         InputError: If the scenario or an argument is not valid.
         PlannerError: If the planner fails, or returns an infeasible plan.
     """
-    return plan_with_bound(
-        scenario,
-        planner,
-        bound=None,
-        seed=seed,
-        time_limit=time_limit,
-        params=params,
-        objective=objective,
-        reserve=reserve,
-        on_progress=on_progress,
-    )
+    planning = PlanSettings(planner, params, seed=seed, objective=objective, time_limit=time_limit, reserve=reserve)
+    planning.plugin.refuse_protocol()
+    return make_plan(as_scenario(scenario), planning, on_progress=on_progress)
 
 
-def full_bound(scenario: Scenario, reserve: float) -> TimedBound:
-    """The lifetime bound with no time limit, and so the same on every machine, for many plans to share."""
-    return plans_bound(scenario, reserve, None)
-
-
-def plans_bound(scenario: Scenario, reserve: float, time_limit: float | None) -> TimedBound:
-    """The lifetime bound for a run that has no search."""
-    return timed_bound(_first_task(scenario, "lifetime", reserve, 0, Monitor(scenario.periods, time_limit)))
-
-
-def plan_with_bound(
-    scenario: ScenarioSource,
-    planner: PlannerSource,
+def make_plan(
+    scenario: Scenario,
+    planning: PlanSettings,
     *,
-    bound: TimedBound | None,
-    seed: int,
-    time_limit: float | None,
-    params: Mapping[str, object] | None,
-    objective: Objective,
-    reserve: float,
-    on_progress: Callable[[Progress], None] | None,
+    bound: TimedBound | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
 ) -> Solution:
-    """`plan`, for a caller that may have the scenario's `full_bound`. The search then has the whole time limit."""
-    check_options(seed=seed, time_limit=time_limit, objective=objective, reserve=reserve)
-    plugin = resolve(planner)
-    plugin.refuse_protocol()
-    settings = plugin.settings(params)
-    scenario = as_scenario(scenario)
+    """Run a planner or a strategy on the whole scenario, and check what it returns.
+
+    A caller that has the scenario's lifetime `bound` passes it in. The search then has the whole time limit.
+    """
+    plugin = planning.plugin
+    params = planning.all_params()
     _ = scenario.network.required_points  # Built on first use, which must come before the clock starts.
-    if dead := why_nothing_is_covered(scenario, reserve):
-        logging.getLogger("wsnsim").warning("%s", dead)
-    monitor = Monitor(scenario.periods, time_limit, on_progress)
-    task = _first_task(scenario, objective, reserve, seed, monitor)
+    if reason := why_nothing_is_covered(scenario, planning.reserve):
+        logging.getLogger("wsnsim").warning("%s", reason)
+    monitor = Monitor(scenario.periods, planning.time_limit, on_progress)
+    task = _task_from_start(
+        scenario, scenario.periods, monitor, objective=planning.objective, reserve=planning.reserve, seed=planning.seed
+    )
     with _stopping_on_ctrl_c(monitor):
-        if objective == "lifetime":
-            found, proof = _longest(task, bound or timed_bound(task), plugin, settings)
+        if planning.objective == "lifetime":
+            found, proof = _longest(task, bound or timed_bound(task), plugin, params)
         else:
-            found, proof = _cheapest(task, plugin, settings)
+            found, proof = _cheapest(task, plugin, params)
     monitor.report(found.score.uncovered, found.score.energy_mah, periods=len(found.parents))
     return Solution(
         plan=Plan(found.parents, scenario.node_ids),
         planner=plugin.name,
-        params=settings,
-        seed=int(seed),
-        objective=objective,
-        stopped_by="interrupt" if monitor.interrupted else "time limit" if monitor.cut_short else "finished",
+        params=params,
+        seed=int(planning.seed),
+        objective=planning.objective,
+        stopped_by=_stopped_by(monitor),
         uncovered=found.score.uncovered,
         energy_mah=found.score.energy_mah,
         lifetime_periods=found.score.lifetime_periods,
@@ -135,64 +115,67 @@ def plan_with_bound(
 
 def replan(
     scenario: Scenario,
-    plugin: Plugin,
-    settings: Mapping[str, object],
+    planning: PlanSettings,
     *,
     periods: int,
     residual_mah: FloatArray,
     awake: BoolArray,
     failed: BoolArray,
-    objective: Objective,
-    seed: int,
-    time_limit: float | None = None,
-    reserve: float = 0.0,
     first_period: int = 0,
 ) -> Plan:
     """Plan the `periods` that are left of a simulation, or as many as can be under the lifetime objective."""
-    battery = np.maximum(residual_mah - reserve * scenario.battery_mah, 0)
+    reserve_mah = planning.reserve * scenario.battery_mah
+    usable_mah = np.maximum(residual_mah - reserve_mah, 0)
     # A sensor that will die even asleep is written off, or it would cap the whole plan.
-    lost = failed | (battery + EPS < scenario.network.costs.asleep_ma * scenario.period_hours * max(periods, 1))
+    sleep_mah = scenario.network.costs.asleep_ma * scenario.period_hours * max(periods, 1)
+    lost = failed | (usable_mah + EPS < sleep_mah)
     task = Task(
         network=scenario.network.without(lost),
         periods=periods,
         period_hours=scenario.period_hours,
-        battery_mah=np.where(lost, 0.0, battery),
+        battery_mah=np.where(lost, 0.0, usable_mah),
         awake=awake & ~lost,
-        objective=objective,
+        objective=planning.objective,
         required_points=scenario.network.required_points,
-        rng=np.random.default_rng(seed),
-        monitor=Monitor(periods, time_limit),
+        rng=np.random.default_rng(planning.seed),
+        monitor=Monitor(periods, planning.time_limit),
         first_period=first_period,
     )
-    if objective == "lifetime":
-        found, _ = plan_longest(task, timed_bound(task).bound, plugin, settings)
+    if planning.objective == "lifetime":
+        found, _ = plan_longest(task, timed_bound(task).bound, planning.plugin, planning.all_params())
     else:
-        found = obtain_plan(task, plugin, settings)
+        found = obtain_plan(task, planning.plugin, planning.all_params())
     return Plan(found.parents, scenario.node_ids)
 
 
-def check_options(*, seed: object, time_limit: object, objective: object, reserve: object) -> None:
-    if not isinstance(seed, Integral) or int(seed) < 0:
-        raise InputError(f"seed = {seed!r} is not valid. Give a whole number, 0 or more.")
-    if time_limit is not None and not (isinstance(time_limit, Real) and 0 < float(time_limit) < math.inf):
-        raise InputError(f"time limit = {time_limit!r} is not valid. Give a positive number of seconds.")
-    if objective not in get_args(Objective):
-        raise InputError(f"objective = {objective!r} is not valid. Choose 'energy' or 'lifetime'.")
-    if not (isinstance(reserve, Real) and 0 <= float(reserve) < 1):
-        raise InputError(f"reserve = {reserve!r} is not valid. Give a share from 0 to below 1, such as 0.1 for 10 %.")
+def scenario_bound(scenario: Scenario, reserve: float, time_limit: float | None = None) -> TimedBound:
+    """The lifetime bound of the whole scenario, worked out apart from any search.
+
+    With no time limit it is the same on every machine, so many runs can share it.
+    """
+    monitor = Monitor(scenario.periods, time_limit)
+    task = _task_from_start(scenario, scenario.periods, monitor, objective="lifetime", reserve=reserve)
+    return timed_bound(task)
 
 
 def fixed_task(scenario: Scenario, periods: int) -> Task:
     """The whole scenario over so many periods, to score a plan against."""
-    return _first_task(scenario, "energy", 0.0, 0, Monitor(periods), periods)
+    return _task_from_start(scenario, periods, Monitor(periods))
 
 
-def _first_task(
-    scenario: Scenario, objective: Objective, reserve: float, seed: int, monitor: Monitor, periods: int | None = None
+def _task_from_start(
+    scenario: Scenario,
+    periods: int,
+    monitor: Monitor,
+    *,
+    objective: Objective = "energy",
+    reserve: float = 0.0,
+    seed: int = 0,
 ) -> Task:
+    """The task at time 0, when every battery is full and every sensor sleeps."""
     return Task(
         network=scenario.network,
-        periods=scenario.periods if periods is None else periods,
+        periods=periods,
         period_hours=scenario.period_hours,
         battery_mah=scenario.battery_mah * (1 - reserve),
         awake=np.zeros(len(scenario.sensor_ids), dtype=bool),
@@ -203,47 +186,63 @@ def _first_task(
     )
 
 
-def _cheapest(task: Task, plugin: Plugin, settings: Mapping[str, object]) -> tuple[Checked, dict[str, Any]]:
-    scenario = task.network.scenario
-    doomed = task.battery_mah + EPS < task.sleep_mah * task.periods
-    if doomed.any():
+def _cheapest(task: Task, plugin: Plugin, params: Mapping[str, object]) -> tuple[Checked, dict[str, Any]]:
+    """The plan under the energy objective, and the fields of its Solution that say what is proven."""
+    dies_asleep = task.battery_mah + EPS < task.sleep_mah * task.periods
+    if dies_asleep.any():
         logging.getLogger("wsnsim").warning(
             "%d sensors, such as %r, run out even asleep. Lower periods or sleep_ma, or raise battery_mah.",
-            np.count_nonzero(doomed),
-            scenario.sensor_ids[np.argmax(doomed)],
+            np.count_nonzero(dies_asleep),
+            task.network.scenario.sensor_ids[np.argmax(dies_asleep)],
         )
-    found = obtain_plan(task, plugin, settings)
-    if doomed.any():  # The model has no such sensors, so a proof in it says nothing.
+    found = obtain_plan(task, plugin, params)
+    if dies_asleep.any():  # The planners' model has no such sensors, so a proof in it says nothing.
         return found, {"status": "feasible"}
-    return found, {
+    proof = {
         "status": "optimal" if found.meets_its_bounds else "feasible",
         "uncovered_bound": found.uncovered_bound,
         "energy_bound_mah": found.energy_bound_mah,
     }
+    return found, proof
 
 
 def _longest(
-    task: Task, timed: TimedBound, plugin: Plugin, settings: Mapping[str, object]
+    task: Task, timed: TimedBound, plugin: Plugin, params: Mapping[str, object]
 ) -> tuple[Checked, dict[str, Any]]:
-    found, bound = plan_longest(task, timed.bound, plugin, settings)
-    status = "optimal" if len(found.parents) == bound.periods else "feasible"
-    return found, {"status": status, "bound_seconds": timed.seconds} | bound_figures(task.network.scenario, bound)
+    """The plan under the lifetime objective, and the fields of its Solution that say what is proven."""
+    found, bound = plan_longest(task, timed.bound, plugin, params)
+    proof = {
+        "status": "optimal" if len(found.parents) == bound.periods else "feasible",
+        "bound_seconds": timed.seconds,
+        **bound_figures(task.network.scenario, bound),
+    }
+    return found, proof
 
 
 def bound_figures(scenario: Scenario, bound: LifetimeBound) -> dict[str, Any]:
-    """The fields of a Solution that tell of its lifetime bound."""
-    places = scenario.demand_xy[list(bound.points)]
-    return {
-        "lifetime_bound": int(bound.periods) if math.isfinite(bound.periods) else None,
-        "limiting_sensors": tuple(scenario.sensor_ids[sensor] for sensor in bound.sensors),
-        "limiting_points": tuple((x, y) for x, y in places.tolist()) if scenario.has_positions else (),
-        "limiting_coordinates": tuple(scenario.projection.places(places)) if scenario.has_positions else (),
-        "limiting_point_ids": tuple(scenario.demand_ids[point] for point in bound.points if scenario.demand_ids),
-    }
+    """The fields of a Solution that tell of its lifetime bound. Those that do not apply are left out."""
+    figures: dict[str, Any] = {"limiting_sensors": tuple(scenario.sensor_ids[sensor] for sensor in bound.sensors)}
+    if math.isfinite(bound.periods):
+        figures["lifetime_bound"] = int(bound.periods)
+    if scenario.has_positions:
+        places = scenario.demand_xy[list(bound.points)]
+        figures["limiting_points"] = tuple((x, y) for x, y in places.tolist())
+        figures["limiting_coordinates"] = tuple(scenario.projection.places(places))
+    if scenario.demand_ids:
+        figures["limiting_point_ids"] = tuple(scenario.demand_ids[point] for point in bound.points)
+    return figures
+
+
+def _stopped_by(monitor: Monitor) -> StoppedBy:
+    if monitor.interrupted:
+        return "interrupt"
+    return "time limit" if monitor.cut_short else "finished"
 
 
 @contextmanager
 def _stopping_on_ctrl_c(monitor: Monitor) -> Iterator[None]:
+    """Let the first Ctrl-C end the search, and the second the program."""
+
     def stop(*_: object) -> None:
         if monitor.interrupted:
             raise KeyboardInterrupt

@@ -13,6 +13,8 @@ from wsnsim.model.plan import Plan
 from wsnsim.planning.contract import Objective
 from wsnsim.planning.monitor import Step
 
+StoppedBy = Literal["finished", "time limit", "interrupt"]
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Solution:
@@ -30,8 +32,8 @@ class Solution:
     """The objective that was planned for."""
     status: Literal["optimal", "feasible"]
     """`"optimal"` only if the plan meets a proven bound."""
-    stopped_by: Literal["finished", "time limit", "interrupt"]
-    """Why the search ended."""
+    stopped_by: StoppedBy
+    """Why the search ended: `"finished"`, `"time limit"` or `"interrupt"`."""
     uncovered: int
     """Uncovered point-periods, over all demand points."""
     energy_mah: float
@@ -73,12 +75,16 @@ class Solution:
     @property
     def lifetime_is_open(self) -> bool:
         """Whether a horizon or a time limit ended the plan while it was still on target."""
-        if not 0 < self.lifetime_periods == self.plan.periods:
+        on_target_to_the_end = 0 < self.lifetime_periods == self.plan.periods
+        if not on_target_to_the_end:
             return False
         if self.objective == "energy" or self.lifetime_bound is None or self.from_protocol:
             return True
-        at_limit = self.plan.periods >= longest_horizon(self.plan.parents.shape[1])
-        return self.status != "optimal" and (at_limit or self.stopped_by != "finished")
+        if self.status == "optimal":
+            return False
+        sensor_count = self.plan.parents.shape[1]
+        at_size_limit = self.plan.periods >= longest_horizon(sensor_count)
+        return at_size_limit or self.stopped_by != "finished"
 
     def __repr__(self) -> str:
         energy = f"{self.energy_j:.4g} J" if self.in_joules else f"{self.energy_mah:.2f} mAh"
@@ -98,9 +104,11 @@ class Solution:
             "limiting_coordinates": list(self.limiting_coordinates) or None,
             "limiting_point_ids": list(self.limiting_point_ids) or None,
         }
+        known_bounds = {name: value for name, value in bounds.items() if value is not None}
+        params_json = to_json(dict(self.params), inf_nan_mode="strings", fallback=repr)
         return {
             "planner": self.planner,
-            "params": json.loads(to_json(dict(self.params), inf_nan_mode="strings", fallback=repr)),
+            "params": json.loads(params_json),
             "seed": self.seed,
             "objective": self.objective,
             "status": self.status,
@@ -108,10 +116,11 @@ class Solution:
             "periods": self.plan.periods,
             "uncovered": self.uncovered,
             "energy_mah": rounded_mah(self.energy_mah),
-            "energy_j": self.energy_j and round(self.energy_j, 9),
+            "energy_j": None if self.energy_j is None else round(self.energy_j, 9),
             "lifetime_periods": self.lifetime_periods,
             "lifetime_is_at_least": self.lifetime_is_open,
             "plan_seconds": round(self.plan_seconds, 3),
             "setup_seconds": round(self.setup_seconds, 3),
             "bound_seconds": round(self.bound_seconds, 3),
-        } | {key: value for key, value in bounds.items() if value is not None}
+            **known_bounds,
+        }

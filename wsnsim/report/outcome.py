@@ -27,7 +27,7 @@ PACKET_TRAFFIC = "packet traffic"
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Outcome:
-    """`solution` is None when the plan came from a file."""
+    """A simulation with the solution that it checked. There is no solution if the plan came from a file."""
 
     result: Result
     solution: Solution | None = None
@@ -48,37 +48,68 @@ class Outcome:
 
         False for a protocol, which promises nothing that could be confirmed.
         """
-        return self.result.protocol is None and not self.result.violations and not self._differences()
+        if self.kind == "protocol":
+            return False
+        return not self.result.violations and not self._differences()
 
     @property
     def faulty(self) -> bool:
         """Whether the plan broke, or the simulation disagrees with the planner and nothing explains it."""
-        return not self.confirmed and (bool(self.result.violations) or not departures(self.result))
+        if self.result.violations:
+            return True
+        return not self.confirmed and not disturbances(self.result)
 
     @property
     def lifetime_is_open(self) -> bool:
         """Whether the run ended while still on target, so that the lifetime is only known to be at least so long."""
         result = self.result
-        if result.ended_by == "no route" or not 0 < result.lifetime_periods == result.periods:
+        on_target_to_the_end = 0 < result.lifetime_periods == result.periods
+        if not on_target_to_the_end or result.ended_by == "no route":
             return False
-        return self.solution is None or result.periods != self.solution.plan.periods or self.solution.lifetime_is_open
+        if self.solution is None or result.periods != self.solution.plan.periods:
+            return True
+        return self.solution.lifetime_is_open
 
     @property
     def verdict(self) -> str:
-        """Whether the run is confirmed, in words. That a network can cover nothing comes before all else."""
-        if (dead := why_nothing_is_covered(self.result.scenario, self.reserve)) is None:
+        """Whether the run is confirmed, in words. If the network can cover nothing, the reason comes first."""
+        reason = why_nothing_is_covered(self.result.scenario, self.reserve)
+        if reason is None:
             return self._agreement()
-        return dead if self.confirmed or self.result.protocol else f"{dead} {self._agreement()}"
+        if self.confirmed or self.kind == "protocol":
+            return reason
+        return f"{reason} {self._agreement()}"
+
+    def summary(self) -> dict[str, object]:
+        """The content of summary.json. Where planner and simulation both have a figure, it is the simulation's."""
+        head = {"format": FORMAT, "wsnsim_version": version("wsnsim"), "scenario": self.result.scenario.name}
+        simulated = self.result.summary() | {"lifetime_is_at_least": self.lifetime_is_open}
+        if self.solution is None:
+            return {**head, "verdict": self.verdict, **simulated}
+        is_protocol = self.kind == "protocol"
+        summary = {
+            **head,
+            "confirmed": None if is_protocol else self.confirmed,
+            "verdict": self.verdict,
+            **self.solution.summary(),
+            "reserve": float(self.reserve),
+            **simulated,
+        }
+        if not is_protocol:
+            summary["planner_figures"] = _promised(self.solution)
+        return summary
 
     def _agreement(self) -> str:
-        if self.result.protocol is not None:
+        """A sentence on how the simulation compares with the plan."""
+        if self.kind == "protocol":
             return "The protocol ran. It makes no plan, so there is nothing to confirm: all figures are simulated."
-        differences, causes = "; ".join(self._differences()), listed(departures(self.result))
         if self.result.violations:
             broke = f"The plan broke in simulation, with {counted(len(self.result.violations), 'violation')}."
             return f"Not confirmed. {broke}" if self.solution else broke
+        causes = listed(disturbances(self.result))
         if self.solution is None:
             return f"The plan broke no rule in simulation, with {causes}." if causes else "The plan held in simulation."
+        differences = "; ".join(self._differences())
         if not differences:
             despite = f", even with {causes}" if causes else ""
             drawn = unit_of(self.result.scenario).quantity.lower()
@@ -89,44 +120,21 @@ class Outcome:
             )
         return f"Not confirmed: the simulation found {differences}. The two should agree, so this is a fault in wsnsim."
 
-    def summary(self) -> dict[str, object]:
-        """The content of summary.json. Where planner and simulation both have a figure, it is the simulation's."""
-        head = {"format": FORMAT, "wsnsim_version": version("wsnsim"), "scenario": self.result.scenario.name}
-        lifetime = {"lifetime_is_at_least": self.lifetime_is_open}
-        if self.solution is None:
-            return head | {"verdict": self.verdict} | self.result.summary() | lifetime
-        planned = self.solution.summary() | {"reserve": float(self.reserve)}
-        verdict = {"confirmed": self.confirmed, "verdict": self.verdict}
-        if self.result.protocol is not None:
-            return head | verdict | {"confirmed": None} | planned | self.result.summary() | lifetime
-        return head | verdict | planned | self.result.summary() | lifetime | {"planner_figures": self._promised()}
-
-    def _promised(self) -> dict[str, float]:
-        planned = self.solution.summary() if self.solution else {}
-        return {name: value for name, value in planned.items() if name in FIGURES and isinstance(value, int | float)}
-
     def _differences(self) -> list[str]:
+        """A phrase for each figure on which the simulation and the planner disagree."""
+        if self.solution is None:
+            return []
         found = self.result.planned_figures()
         differences = []
-        for name, promised in self._promised().items():
+        for name, promised in _promised(self.solution).items():
             if name == "energy_mah":
-                differences += self._energy_difference()
+                differences += _energy_difference(self.result, self.solution)
             elif found[name] != promised:
                 differences.append(_contrast(found[name], promised, COUNTS[name]))
         return differences
 
-    def _energy_difference(self) -> list[str]:
-        """Compared before any rounding. Each battery that empties may be off by the model's tolerance, either way."""
-        assert self.solution is not None
-        result, unit = self.result, unit_of(self.result.scenario)
-        found, promised = drawn_mah(result, result.planned_periods), self.solution.energy_mah
-        emptied = int((result.residual_mah[-1] <= EPS).sum())
-        if math.isclose(found, promised, rel_tol=1e-9, abs_tol=EPS * (1 + 2 * emptied)):
-            return []
-        return [_contrast(found * unit.per_mah, promised * unit.per_mah, unit.symbol)]
 
-
-def departures(result: Result) -> list[str]:
+def disturbances(result: Result) -> list[str]:
     """How the simulated world differed from the planner's, over the plan's own periods."""
     failed = int(result.failed.sum())
     present = {
@@ -139,9 +147,31 @@ def departures(result: Result) -> list[str]:
     return [cause for cause, applies in present.items() if applies]
 
 
+def _promised(solution: Solution) -> dict[str, float]:
+    """The planner's figures that the simulation must find too."""
+    planned = solution.summary()
+    return {name: value for name, value in planned.items() if name in FIGURES and isinstance(value, int | float)}
+
+
+def _energy_difference(result: Result, solution: Solution) -> list[str]:
+    """A phrase on the charge drawn if the two disagree, and none if they agree. They are compared before rounding."""
+    found = drawn_mah(result, result.planned_periods)
+    promised = solution.energy_mah
+    # Each battery that empties may be off by the model's tolerance, either way.
+    emptied = int((result.residual_mah[-1] <= EPS).sum())
+    tolerance_mah = EPS * (1 + 2 * emptied)
+    if math.isclose(found, promised, rel_tol=1e-9, abs_tol=tolerance_mah):
+        return []
+    unit = unit_of(result.scenario)
+    return [_contrast(found * unit.per_mah, promised * unit.per_mah, unit.symbol)]
+
+
 def _contrast(found: float, promised: float, unit: str) -> str:
-    """With as many decimals as it takes to tell the two apart."""
-    texts = [[readable(found), readable(promised)]]
-    texts += [[f"{value:,.{decimals}f}" for value in (found, promised)] for decimals in (6, 12)]
-    first, second = next((pair for pair in texts if pair[0] != pair[1]), texts[-1])
-    return f"{first} {unit} against {second} planned"
+    """The two figures side by side, with as many decimals as it takes to tell them apart."""
+    found_text = readable(found)
+    promised_text = readable(promised)
+    for decimals in (6, 12):
+        if found_text == promised_text:
+            found_text = f"{found:,.{decimals}f}"
+            promised_text = f"{promised:,.{decimals}f}"
+    return f"{found_text} {unit} against {promised_text} planned"

@@ -1,37 +1,29 @@
-"""The whole job in one call: plan, simulate and, if asked, write the results."""
+"""A finished run, and the ways to show and save it."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 from markupsafe import Markup
 
-from wsnsim.io.scenario_file import ScenarioSource, as_scenario
 from wsnsim.model.plan import Plan
-from wsnsim.model.scenario import Scenario
-from wsnsim.planning import DEFAULT_PLANNER
-from wsnsim.planning.contract import Objective
-from wsnsim.planning.lifetime.search import TimedBound
-from wsnsim.planning.make_plan import plan_with_bound
-from wsnsim.planning.monitor import Progress
-from wsnsim.planning.plugins.registry import PlannerSource
 from wsnsim.planning.solution import Solution
 from wsnsim.report.findings import first_violations, run_findings
 from wsnsim.report.outcome import Outcome
 from wsnsim.report.output import Output
 from wsnsim.report.text.tables import html_table, named_values, readable
 from wsnsim.running.baseline import all_on_baseline
-from wsnsim.running.options import RunOptions, checked_options
-from wsnsim.running.protocols import run_protocol
 from wsnsim.simulation.result import Result
-from wsnsim.simulation.simulate import simulate
 
 if TYPE_CHECKING:
     import pandas as pd
+
+NOTEBOOK_DPI = 90
+"""At this resolution the coverage figure fits a notebook's cell."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,8 +38,13 @@ class Run(Outcome):
     """The share of each battery that the planner had to leave."""
 
     def __repr__(self) -> str:
-        name, verdict = self.result.scenario.name, "confirmed" if self.confirmed else "not confirmed"
-        verdict = "a protocol" if self.result.protocol else verdict
+        name = self.result.scenario.name
+        if self.kind == "protocol":
+            verdict = "a protocol"
+        elif self.confirmed:
+            verdict = "confirmed"
+        else:
+            verdict = "not confirmed"
         return f"<Run of {self.solution.planner} on {name!r}: {verdict}, lifetime {self.result.lifetime_periods}>"
 
     def save(
@@ -82,79 +79,16 @@ class Run(Outcome):
         from wsnsim.report.html.page import png_address
         from wsnsim.report.plots import figures, style
 
-        picture = png_address(style.figure_bytes(figures.coverage_figure(self, all_on_baseline(self)), dpi=90))
+        figure = figures.coverage_figure(self, all_on_baseline(self))
+        picture = png_address(style.figure_bytes(figure, dpi=NOTEBOOK_DPI))
         table = html_table(named_values(run_findings(self)), header=False)
-        violations = Markup().join(Markup("<br>{}").format(readable(text)) for text in first_violations(self.result))
+        lines = [Markup("<br>{}").format(readable(text)) for text in first_violations(self.result)]
+        violations = Markup().join(lines)
         page = Markup('<p><strong>{}</strong>{}</p>{}<img src="{}" alt="Coverage over time">')
         return str(page.format(self.verdict, violations, table, picture))
 
 
-def run(
-    scenario: ScenarioSource = "default",
-    planner: PlannerSource = DEFAULT_PLANNER,
-    *,
-    seed: int = 0,
-    time_limit: float | None = None,
-    params: Mapping[str, object] | None = None,
-    objective: Objective = "energy",
-    reserve: float = 0.0,
-    out: str | os.PathLike[str] | None = None,
-    on_progress: Callable[[Progress], None] | None = None,
-    **simulation: Any,
-) -> Run:
-    """Plan a scenario, and then check the plan in simulation.
-
-    Args:
-        scenario: A `Scenario`, a scenario file, a file of positions, or the name of a bundled scenario.
-        planner: The name of an installed planner, a `"file.py:function"`, or a function or class of your own. It may
-            also be a protocol, which makes no plan and runs in the packet engine.
-        seed: Seeds the planner and the simulation.
-        time_limit: Seconds after which the search returns its best plan. Compiling does not count.
-        params: The planner's own parameters, by name. `wsnsim planners` lists them.
-        objective: With `"energy"`, cover as much as possible over the scenario's periods, with the least charge. With
-            `"lifetime"`, meet the coverage target for as many periods as possible.
-        reserve: The share of each battery, from 0 to 1, that the plan must leave unused.
-        out: A folder for the results. It is checked before the search, and gets the plan as soon as there is one.
-        on_progress: Called during the search with an object that has `done`, a share from 0 to 1 or None, and `best`,
-            the figures of the best plan so far or None.
-        **simulation: Keywords of `simulate`, such as `engine` or `failures`.
-
-    Returns:
-        The plan, the simulation's result, and the verdict on whether they agree.
-
-    Raises:
-        InputError: If the scenario or an argument is not valid.
-        PlannerError: If the planner fails, or returns an infeasible plan.
-    """
-    scenario = as_scenario(scenario)
-    planning = {"planner": planner, "params": params, "seed": seed, "objective": objective}
-    options = checked_options(scenario, planning | {"time_limit": time_limit, "reserve": reserve}, simulation)
-    output = None if out is None else Output(out, scenario)
-    return plan_and_simulate(scenario, options, output=output, on_progress=on_progress)
-
-
-def plan_and_simulate(
-    scenario: Scenario,
-    options: RunOptions,
-    *,
-    bound: TimedBound | None = None,
-    output: Output | None = None,
-    on_progress: Callable[[Progress], None] | None = None,
-) -> Run:
-    if options.planning["planner"].kind == "protocol":
-        finished = Run(*run_protocol(scenario, options, bound), options.planning["reserve"])
-        if output:
-            output.write_plan(finished.solution.plan)
-            write_results(output, finished, finished.solution.plan)
-        return finished
-    solution = plan_with_bound(scenario, **options.planning, bound=bound, on_progress=on_progress)
-    if output:
-        output.write_plan(solution.plan)
-    finished = Run(simulate(scenario, solution, **options.simulation), solution, options.planning["reserve"])
-    if output:
-        write_results(output, finished, solution.plan)
-    return finished
-
-
 def write_results(output: Output, outcome: Outcome, plan: Plan) -> None:
-    output.write_results(outcome, plan, all_on_baseline(outcome) if output.has_figures else None)
+    """Write all files but the plan's. The baseline is simulated only if there is a figure to show it in."""
+    baseline = all_on_baseline(outcome) if output.has_figures else None
+    output.write_results(outcome, plan, baseline)

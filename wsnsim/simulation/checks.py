@@ -12,8 +12,15 @@ def number(what: str, value: object, *, least: float = 0, most: float = math.inf
         given = float(value)
         if math.isfinite(given) and least <= given <= most:
             return given
-    bounds = f" from {least:g} to {most:g}" if most < math.inf else f", {least:g} or more" if least > -math.inf else ""
-    raise InputError(f"{what} is {value!r}. Give a finite number{bounds}.")
+    raise InputError(f"{what} is {value!r}. Give a finite number{_range_text(least, most)}.")
+
+
+def _range_text(least: float, most: float) -> str:
+    if most < math.inf:
+        return f" from {least:g} to {most:g}"
+    if least > -math.inf:
+        return f", {least:g} or more"
+    return ""
 
 
 def whole_number(what: str, value: object, *, least: int = 0) -> int:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from wsnsim.errors import InputError, suggestion
-from wsnsim.model.arrays import EPS, FloatArray
+from wsnsim.model.arrays import EPS, BoolArray, FloatArray
 from wsnsim.model.scenario import Scenario
 from wsnsim.simulation.checks import number
 
@@ -66,8 +66,34 @@ def checked_failures(failures: object) -> Failures:
 def _checked_outage(outage: Sequence[float]) -> tuple[float, float, float, float]:
     if not isinstance(outage, Sequence | np.ndarray) or len(outage) != 4:
         raise InputError(f"the outage {outage!r} is not four numbers. Give a list of (x, y, radius, hours).")
-    x, y = (number("an outage's centre", value, least=-math.inf) for value in outage[:2])
-    return x, y, number("an outage's radius", outage[2]), number("an outage's time", outage[3])
+    x, y, radius, hours = outage
+    return (
+        number("an outage's centre", x, least=-math.inf),
+        number("an outage's centre", y, least=-math.inf),
+        number("an outage's radius", radius),
+        number("an outage's time", hours),
+    )
+
+
+def check_failures_fit(scenario: Scenario, failures: Failures) -> None:
+    """Refuse failures that name no sensor of the scenario, or need positions that it does not have."""
+    sensor_ids = set(scenario.sensor_ids) if failures.at else set()
+    for name in failures.at:
+        if name not in sensor_ids:
+            remedy = "Sinks do not fail." if name in scenario.sink_ids else suggestion(name, scenario.sensor_ids)
+            raise InputError(f"failures: {name!r} is not a sensor of scenario {scenario.name!r}. {remedy}")
+    if failures.outages and not scenario.has_node_positions:
+        raise InputError(
+            f"an outage is a disc on the map, and scenario {scenario.name!r} has no positions. Fail sensors by id."
+        )
+
+
+def warn_of_empty_outages(scenario: Scenario, failures: Failures) -> None:
+    for x, y, radius, _ in failures.outages:
+        if not _within(scenario, x, y, radius).any():
+            logging.getLogger("wsnsim").warning(
+                "the outage within %g m of (%g, %g) holds no sensor. Give its centre in the map's metres.", radius, x, y
+            )
 
 
 @dataclass(frozen=True)
@@ -81,48 +107,61 @@ class DrawnFailures:
 
 
 def draw_failures(scenario: Scenario, failures: Failures, planned_periods: int, seed: int) -> DrawnFailures:
-    """Each kind has its own random stream, so that a seed means the same failures whatever else is changed."""
+    """Draw when each sensor fails, and what each battery really holds.
+
+    Each kind of failure has its own random stream, so that a seed means the same failures whatever else is changed.
+    """
     if not failures:
         return DrawnFailures(scenario.battery_mah)
+    check_failures_fit(scenario, failures)
+    warn_of_empty_outages(scenario, failures)
     count = len(scenario.sensor_ids)
-    by_rate, by_share, by_spread = np.random.default_rng([seed, _RANDOM_STREAM]).spawn(3)
+    rate_rng, share_rng, spread_rng = np.random.default_rng([seed, _RANDOM_STREAM]).spawn(3)
+
     hours = _fixed_times(scenario, failures)
     if failures.rate_per_hour:
-        hours = np.minimum(hours, by_rate.exponential(1 / failures.rate_per_hour, count))
-    chosen = by_share.permutation(count)[: math.floor(failures.share * count + 0.5)]
-    hours[chosen] = np.minimum(hours[chosen], by_share.random(len(chosen)) * planned_periods * scenario.period_hours)
-    factor = np.clip(1 + failures.battery_spread * by_spread.standard_normal(count), 0, MOST_CAPACITY)
-    return DrawnFailures(scenario.battery_mah * factor, _by_period(hours, scenario.period_hours))
+        hours_by_rate = rate_rng.exponential(1 / failures.rate_per_hour, count)
+        hours = np.minimum(hours, hours_by_rate)
+
+    how_many = math.floor(failures.share * count + 0.5)
+    chosen = share_rng.permutation(count)[:how_many]
+    hours_by_share = share_rng.random(how_many) * planned_periods * scenario.period_hours
+    hours[chosen] = np.minimum(hours[chosen], hours_by_share)
+
+    deviation = failures.battery_spread * spread_rng.standard_normal(count)
+    capacity_share = np.clip(1 + deviation, 0, MOST_CAPACITY)
+    return DrawnFailures(scenario.battery_mah * capacity_share, _by_period(hours, scenario.period_hours))
 
 
 def _fixed_times(scenario: Scenario, failures: Failures) -> FloatArray:
-    hours = np.full(len(scenario.sensor_ids), np.inf)
-    index = {name: sensor for sensor, name in enumerate(scenario.sensor_ids)}
-    for name, when in failures.at.items():
-        if name not in index:
-            remedy = "Sinks do not fail." if name in scenario.sink_ids else suggestion(name, scenario.sensor_ids)
-            raise InputError(f"failures: {name!r} is not a sensor of scenario {scenario.name!r}. {remedy}")
-        hours[index[name]] = when
-    if failures.outages and not scenario.has_node_positions:
-        raise InputError(
-            f"an outage is a disc on the map, and scenario {scenario.name!r} has no positions. Fail sensors by id."
-        )
+    """The hour at which each sensor fails by name or in an outage. It is infinite for the others."""
+    hours = np.array([failures.at.get(name, np.inf) for name in scenario.sensor_ids], dtype=np.float64)
     for x, y, radius, when in failures.outages:
-        inside = np.hypot(*(scenario.sensor_xy - (x, y)).T) <= radius + EPS
+        inside = _within(scenario, x, y, radius)
         hours[inside] = np.minimum(hours[inside], when)
-        if not inside.any():
-            logging.getLogger("wsnsim").warning(
-                "the outage within %g m of (%g, %g) holds no sensor. Give its centre in the map's metres.", radius, x, y
-            )
     return hours
 
 
+def _within(scenario: Scenario, x: float, y: float, radius: float) -> BoolArray:
+    """A mask of the sensors in a disc."""
+    offset = scenario.sensor_xy - (x, y)
+    distance = np.hypot(offset[:, 0], offset[:, 1])
+    return np.asarray(distance <= radius + EPS)
+
+
 def _by_period(hours: FloatArray, period_hours: float) -> dict[int, list[tuple[float, int]]]:
+    """Sort the sensors' failure times into periods, as `DrawnFailures.by_period` holds them."""
     by_period: dict[int, list[tuple[float, int]]] = {}
     for sensor, when in enumerate(hours.tolist()):
-        if math.isfinite(periods := when / period_hours):
-            # 0.3 h is the start of the fourth period of 0.1 h, whichever way the division rounds.
-            on_boundary = math.isclose(periods, round(periods), rel_tol=1e-12, abs_tol=EPS)
-            period = round(periods) if on_boundary else math.floor(periods)
-            by_period.setdefault(period, []).append((0.0 if on_boundary else when - period * period_hours, sensor))
+        periods = when / period_hours
+        if not math.isfinite(periods):
+            continue
+        # 0.3 h is the start of the fourth period of 0.1 h, whichever way the division rounds.
+        if math.isclose(periods, round(periods), rel_tol=1e-12, abs_tol=EPS):
+            period = round(periods)
+            hours_into_period = 0.0
+        else:
+            period = math.floor(periods)
+            hours_into_period = when - period * period_hours
+        by_period.setdefault(period, []).append((hours_into_period, sensor))
     return by_period

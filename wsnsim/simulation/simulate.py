@@ -11,22 +11,22 @@ from typing import Literal
 
 import numpy as np
 
-from wsnsim.errors import InputError
+from wsnsim.errors import InputError, suggests_options
 from wsnsim.garbage_collection import collector_paused
 from wsnsim.io.plan_file import load_plan
 from wsnsim.io.scenario_file import ScenarioSource, as_scenario
 from wsnsim.model.arrays import IntArray
-from wsnsim.model.limits import check_horizon
 from wsnsim.model.plan import ASLEEP, Plan
 from wsnsim.model.scenario import Scenario
+from wsnsim.planning import BASELINE_PLANNER
 from wsnsim.planning.contract import Objective
 from wsnsim.planning.solution import Solution
-from wsnsim.simulation.checks import one_of, whole_number
 from wsnsim.simulation.control.controller import Controller
-from wsnsim.simulation.control.reactions import LiveController, ReplanningController, reaction_settings
+from wsnsim.simulation.control.reactions import LiveController, ReplanningController
 from wsnsim.simulation.failures import DrawnFailures, Failures, checked_failures, draw_failures
 from wsnsim.simulation.nodes.coverage import coverage_of
 from wsnsim.simulation.result import Result
+from wsnsim.simulation.settings import SimulationSettings
 from wsnsim.simulation.simulator import Engine, Simulator
 from wsnsim.simulation.trace import open_trace
 
@@ -43,6 +43,7 @@ LEAST_RUN_ON_PERIODS = 20
 """Even the largest network runs on for long enough to show a trend."""
 
 
+@suggests_options("a simulation")
 def simulate(
     scenario: ScenarioSource,
     plan: PlanSource | None = None,
@@ -88,73 +89,119 @@ def simulate(
     Raises:
         InputError: If an argument is not valid, or the plan is not one of this scenario.
     """
-    one_of("engine", engine, ("flow", "packet"))
-    one_of("reaction", react, ("keep", "repair", "replan", "live"))
-    seed = whole_number("the seed", seed)
-    failures = checked_failures(failures)
-    scenario = as_scenario(scenario)
-    check_engine(scenario, engine)
-    given = None if plan is None and react == "live" else as_plan(plan, scenario)
-    if react in ("keep", "repair"):
-        if react_with is not None or react_params:
-            raise InputError(f"a planner to react with has no use when the reaction is {react!r}. Use replan or live.")
-        controller = Controller(_parents(given, scenario), repairs=react == "repair")
-    else:
-        solution = plan if isinstance(plan, Solution) else None
-        reaction = reaction_settings(
-            solution, react_with, react_params, react_objective, react_time_limit, react_reserve, live=react == "live"
-        )
-        kind = LiveController if react == "live" else ReplanningController
-        controller = kind(scenario, _parents(given, scenario), reaction, seed)
-    limit = period_limit(scenario, controller.planned_periods, engine, max_periods)
+    settings = SimulationSettings(
+        engine=engine,
+        seed=seed,
+        run_on=run_on,
+        max_periods=max_periods,
+        failures=checked_failures(failures),
+        react=react,
+        react_with=react_with,
+        react_params=react_params,
+        react_objective=react_objective,
+        react_time_limit=react_time_limit,
+        react_reserve=react_reserve,
+        trace=trace,
+    )
+    return simulate_plan(as_scenario(scenario), plan, settings, on_progress)
+
+
+def simulate_plan(
+    scenario: Scenario,
+    source: PlanSource | None,
+    settings: SimulationSettings,
+    on_progress: Callable[[float], None] | None = None,
+) -> Result:
+    """Take a plan, or a live strategy, through its periods, and return what was recorded."""
+    settings.check_fit(scenario)
+    is_live = settings.react == "live"
+    solution = source if isinstance(source, Solution) else None
+    plan = None if source is None and is_live else as_plan(source, scenario)
+    controller = _controller(scenario, plan, solution, settings)
+    limit = settings.max_periods or default_period_limit(scenario, controller.planned_periods, settings.engine)
     with collector_paused():
         coverage_of(scenario)  # Built here with the links, so that the clock below leaves them out.
 
     started = time.perf_counter()
-    drawn = draw_failures(scenario, failures, controller.planned_periods, seed)
-    # The simulator's own events are freed as they pass, but a plug-in may need the collector.
-    with collector_paused() if react in ("keep", "repair") else nullcontext(), open_trace(trace, scenario) as tracing:
+    drawn = draw_failures(scenario, settings.failures, controller.planned_periods, settings.seed)
+    # The simulator's own events are freed as they pass, but a plug-in may need the garbage collector.
+    collector = nullcontext() if settings.consults_planner else collector_paused()
+    with collector, open_trace(settings.trace, scenario) as trace:
         simulator = Simulator(
-            scenario, controller, drawn, engine=engine, seed=seed, trace=tracing, on_progress=on_progress
+            scenario,
+            controller,
+            drawn,
+            engine=settings.engine,
+            seed=settings.seed,
+            trace=trace,
+            on_progress=on_progress,
         )
-        ending = simulator.run(run_on=run_on, max_periods=limit)
+        ending = simulator.run(run_on=settings.run_on, max_periods=limit)
         result = simulator.recorder.result(
-            engine=engine,
-            react=react,
+            engine=settings.engine,
+            react=settings.react,
             planned_periods=controller.planned_periods,
             replans=controller.replans,
             ended_by=ending,
-            violations=_violations(simulator, scenario, None if react == "live" else given),
+            violations=_violations(simulator, scenario, None if is_live else plan),
             packets=None if simulator.forwarding is None else simulator.forwarding.statistics(),
             started=started,
         )
     simulator.discard()
-    if ending == "period limit" and max_periods is None:
-        warn_of_limit(limit)
-    is_held = run_on and react in ("keep", "repair")
-    # To stay on until they die is just what all-on asks of its sensors.
-    if is_held and isinstance(plan, Solution) and plan.from_strategy and plan.planner != "all-on":
-        logging.getLogger("wsnsim").warning(
-            "past the end of the plan, %s is not asked again: the sensors of its last period stay on until they die. "
-            "To let it decide every period, add --react live (react='live' in Python).",
-            plan.planner,
-        )
+    warn_of_default_limit(result, settings)
+    _warn_of_held_strategy(solution, settings)
     return result
 
 
-def warn_of_limit(periods: int) -> None:
-    logging.getLogger("wsnsim").warning(
-        "the network still reached a sink after %d periods, where the run stopped. "
-        "Set --max-periods (max_periods in Python) to go further.",
-        periods,
-    )
+def _controller(
+    scenario: Scenario, plan: Plan | None, solution: Solution | None, settings: SimulationSettings
+) -> Controller:
+    """The controller that carries out the reaction. With no plan, it gets one of the scenario's length."""
+    if plan is None:
+        shape = (scenario.periods, len(scenario.sensor_ids))
+        parents: IntArray = np.broadcast_to(np.int32(ASLEEP), shape)
+    else:
+        parents = plan.parents
+    reactor = settings.reactor(solution)
+    if reactor is None:
+        return Controller(parents, repairs=settings.react == "repair")
+    if settings.react == "live":
+        return LiveController(scenario, parents, reactor)
+    return ReplanningController(scenario, parents, reactor)
 
 
-def check_engine(scenario: Scenario, engine: object) -> None:
-    if engine == "packet" and not scenario.link_model.has_routing:
-        raise InputError(
-            "the packet engine has no packets to follow when radio.routing = false. Use the flow engine, or routing."
+def default_period_limit(scenario: Scenario, planned_periods: int, engine: Engine) -> int:
+    """The period at which a run stops if the caller sets no `max_periods`."""
+    sensors = max(1, len(scenario.sensor_ids))
+    extra_periods = min(RUN_ON_PERIODS, RUN_ON_SENSOR_PERIODS // sensors)
+    if engine == "packet":
+        packets_per_period = max(1, sensors * scenario.packets_per_period)
+        extra_periods = min(extra_periods, RUN_ON_PACKETS // packets_per_period)
+    return planned_periods + max(extra_periods, LEAST_RUN_ON_PERIODS)
+
+
+def warn_of_default_limit(result: Result, settings: SimulationSettings) -> None:
+    """Say so if a limit that the caller did not set ended the run."""
+    if result.ended_by == "period limit" and settings.max_periods is None:
+        logging.getLogger("wsnsim").warning(
+            "the network still reached a sink after %d periods, where the run stopped. "
+            "Set --max-periods (max_periods in Python) to go further.",
+            result.periods,
         )
+
+
+def _warn_of_held_strategy(solution: Solution | None, settings: SimulationSettings) -> None:
+    """Say so if running on holds a strategy's last period, which the strategy itself would not have done."""
+    is_held = settings.run_on and not settings.consults_planner
+    if not is_held or solution is None or not solution.from_strategy:
+        return
+    if solution.planner == BASELINE_PLANNER:  # To stay on until they die is just what it asks of its sensors.
+        return
+    logging.getLogger("wsnsim").warning(
+        "past the end of the plan, %s is not asked again: the sensors of its last period stay on until they die. "
+        "To let it decide every period, add --react live (react='live' in Python).",
+        solution.planner,
+    )
 
 
 def as_plan(source: PlanSource | None, scenario: Scenario) -> Plan:
@@ -179,30 +226,19 @@ def as_plan(source: PlanSource | None, scenario: Scenario) -> Plan:
 
 
 def _violations(simulator: Simulator, scenario: Scenario, plan: Plan | None) -> tuple[str, ...]:
-    """Where failures or packets were in play, a run without them shows which batteries the plan overdraws by itself."""
-    found, has_packets = simulator.violations, simulator.forwarding is not None
-    not_the_plans = set(found.dry) if found.in_doubt or has_packets else set()
-    if not_the_plans and plan is not None:
+    """A sentence for each way in which the plan broke.
+
+    Failures and retries can empty a battery through no fault of the plan. Where they were in play, a second run
+    without them shows which batteries the plan overdraws by itself.
+    """
+    found = simulator.violations
+    has_packets = simulator.forwarding is not None
+    dry_by_other_causes = set(found.dry) if found.in_doubt or has_packets else set()
+    if dry_by_other_causes and plan is not None:
         undisturbed = Simulator(scenario, Controller(plan.parents), DrawnFailures(scenario.battery_mah))
         undisturbed.run(run_on=False, max_periods=plan.periods)
-        not_the_plans -= undisturbed.violations.dry.keys()
+        dry_by_other_causes -= undisturbed.violations.dry.keys()
         undisturbed.discard()
-    return found.messages(excused=not_the_plans & found.in_doubt, by_retries=not_the_plans if has_packets else ())
-
-
-def _parents(plan: Plan | None, scenario: Scenario) -> IntArray:
-    """With no plan, one of the scenario's length in which all sleep."""
-    shape = (scenario.periods, len(scenario.sensor_ids))
-    return np.broadcast_to(np.int32(ASLEEP), shape) if plan is None else plan.parents
-
-
-def period_limit(scenario: Scenario, planned_periods: int, engine: Engine, max_periods: int | None) -> int:
-    if max_periods is not None:
-        most = whole_number("the most periods to simulate", max_periods, least=1)
-        check_horizon(most, len(scenario.sensor_ids), "the most periods to simulate")
-        return most
-    sensors = max(1, len(scenario.sensor_ids))
-    extra = min(RUN_ON_PERIODS, RUN_ON_SENSOR_PERIODS // sensors)
-    if engine == "packet":
-        extra = min(extra, RUN_ON_PACKETS // max(1, sensors * scenario.packets_per_period))
-    return planned_periods + max(extra, LEAST_RUN_ON_PERIODS)
+    excused = dry_by_other_causes & found.in_doubt
+    by_retries = dry_by_other_causes if has_packets else ()
+    return found.messages(excused=excused, by_retries=by_retries)

@@ -4,7 +4,9 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from wsnsim.errors import suggests_options
 from wsnsim.planning.contract import Objective
+from wsnsim.simulation.settings import SHARED_OPTIONS, SimulationSettings
 from wsnsim.study.design.cases import Scenarios
 from wsnsim.study.design.design import design_study
 from wsnsim.study.design.grid import Planners
@@ -13,6 +15,7 @@ from wsnsim.study.store.folder import StudyFolder
 from wsnsim.study.study import Study
 
 
+@suggests_options("a study", passed_on=SHARED_OPTIONS)
 def compare(
     scenarios: Scenarios,
     planners: Planners,
@@ -65,7 +68,7 @@ def compare(
         time_limit=time_limit,
         objective=objective,
         reserve=reserve,
-        simulation=simulation,
+        simulation=SimulationSettings.from_keywords(simulation),
         vary=vary,
         topologies=topologies,
     )

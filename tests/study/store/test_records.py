@@ -65,17 +65,17 @@ def test_the_reuse_key_names_no_missing_place_and_follows_sub_packages():
 
 
 def test_all_code_that_a_run_executes_is_in_the_key_or_known_to_decide_nothing(site, monkeypatch):
-    called, execute = set(), job.execute
+    called, do_job = set(), job.do_job
 
     def watched(each):
         job.scenario_from.cache_clear()
         sys.setprofile(lambda frame, *_: frame.f_code.co_name == "<module>" or called.add(frame.f_code.co_filename))
         try:
-            return execute(each)
+            return do_job(each)
         finally:
             sys.setprofile(None)
 
-    monkeypatch.setattr(job, "execute", watched)
+    monkeypatch.setattr(job, "do_job", watched)
     for options in ({"objective": "lifetime", "react": "replan"}, {"engine": "packet", "react": "repair"}):
         wsnsim.compare(site, "all-on", seeds=1, failures=wsnsim.Failures(share=0.5), **options)
     ours = {file for file in map(Path, called) if PACKAGE in file.parents[1:]}

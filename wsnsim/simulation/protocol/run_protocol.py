@@ -1,22 +1,22 @@
-"""`simulate_protocol`: checks its arguments, runs a protocol and returns what was recorded."""
+"""`simulate_protocol`: runs a protocol on every sensor, and returns what was recorded."""
 
 import logging
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 from wsnsim.errors import InputError, PlannerError
 from wsnsim.model.mote_energy import duty_cycled
 from wsnsim.model.scenario import Scenario
-from wsnsim.planning.contract import Objective
 from wsnsim.planning.plugins.plugin import Plugin
-from wsnsim.simulation.checks import whole_number
-from wsnsim.simulation.failures import Failures, checked_failures, draw_failures
+from wsnsim.planning.settings import PlanSettings
+from wsnsim.simulation.failures import draw_failures
 from wsnsim.simulation.nodes.coverage import coverage_of
 from wsnsim.simulation.protocol.simulator import ProtocolSimulator
 from wsnsim.simulation.result import Result
-from wsnsim.simulation.simulate import period_limit, warn_of_limit
-from wsnsim.simulation.trace import TraceFile, open_trace
+from wsnsim.simulation.settings import SimulationSettings
+from wsnsim.simulation.simulate import default_period_limit, warn_of_default_limit
+from wsnsim.simulation.trace import open_trace
 
 MOST_FRAMES = 3_000_000
 """A few minutes of simulation. A run to the end of the network's life stops here, unless the caller sets a limit."""
@@ -24,55 +24,59 @@ MOST_FRAMES = 3_000_000
 
 def simulate_protocol(
     scenario: Scenario,
-    plugin: Plugin,
-    params: Mapping[str, object] | None,
-    objective: Objective,
-    *,
-    seed: int = 0,
-    run_on: bool = False,
-    max_periods: int | None = None,
-    failures: Failures | None = None,
-    trace: TraceFile | None = None,
+    planning: PlanSettings,
+    settings: SimulationSettings,
     on_progress: Callable[[float], None] | None = None,
-    **for_plans: object,
 ) -> Result:
-    """For the scenario's periods or, under the lifetime objective, until nothing reaches a sink.
+    """Run a protocol for the scenario's periods or, under the lifetime objective, until nothing reaches a sink.
 
-    The keywords are those of `simulate`. A study gives all its runs the same, so those for plans are passed over.
+    A study gives all its runs the same settings, so the engine and the reaction, which are for plans, are passed over.
     """
-    check_protocol(scenario, plugin)
-    if for_plans.get("react", "keep") != "keep":
-        logging.getLogger("wsnsim").warning("protocol %r reacts by its own rules: --react is for plans.", plugin.name)
-    seed, settings = whole_number("the seed", seed), plugin.settings(params)
-    periods = 0 if objective == "lifetime" else scenario.periods
-    limit = period_limit(scenario, scenario.periods, "flow", max_periods)  # MOST_FRAMES limits the traffic.
-    if periods and not run_on:
+    plugin = planning.plugin
+    log = logging.getLogger("wsnsim")
+    if settings.react != "keep":
+        log.warning("protocol %r reacts by its own rules: --react is for plans.", plugin.name)
+    # The default limit is the flow engine's, since MOST_FRAMES limits the traffic.
+    limit = settings.max_periods or default_period_limit(scenario, scenario.periods, "flow")
+    most_frames = MOST_FRAMES if settings.max_periods is None else math.inf
+    periods = 0 if planning.objective == "lifetime" else scenario.periods
+    if periods and not settings.run_on:
         limit = min(limit, periods)
     coverage_of(scenario)  # Built here with the links, so that the clock below leaves them out.
 
     started = time.perf_counter()
-    drawn = draw_failures(scenario, checked_failures(failures), scenario.periods, seed)
-    with open_trace(trace, scenario) as tracing:
-        simulator = ProtocolSimulator(scenario, plugin, settings, drawn, seed, tracing)
+    drawn = draw_failures(scenario, settings.failures, scenario.periods, settings.seed)
+    with open_trace(settings.trace, scenario) as trace:
+        simulator = ProtocolSimulator(scenario, plugin, planning.all_params(), drawn, settings.seed, trace)
         try:
-            ending = simulator.run(
-                periods, limit, MOST_FRAMES if max_periods is None else math.inf, on_progress or (lambda _: None)
-            )
+            ending = simulator.run(periods, limit, most_frames, on_progress or _ignore_progress)
         except PlannerError as error:
-            cause = error.__cause__  # SimPy raises a copy of what passes through a process, with the first as cause.
-            first = cause if isinstance(cause, PlannerError) and cause.args == error.args else error
-            raise first from first.__cause__
+            original = _original_of(error)
+            raise original from original.__cause__
     result = simulator.result(ending, started)
-    if ending == "period limit" and max_periods is None:
-        warn_of_limit(result.periods)
-    if result.protocol and not result.protocol.working.any():
-        logging.getLogger("wsnsim").warning(
+    warn_of_default_limit(result, settings)
+    assert result.protocol is not None
+    if not result.protocol.working.any():
+        log.warning(
             "protocol %r put no sensor to work. A sensor covers points only after node.start_sensing().", plugin.name
         )
     return result
 
 
+def _ignore_progress(done: float) -> None:
+    pass
+
+
+def _original_of(error: PlannerError) -> PlannerError:
+    """The error as it was first raised. SimPy raises a copy of what passes through a process, caused by the first."""
+    cause = error.__cause__
+    if isinstance(cause, PlannerError) and cause.args == error.args:
+        return cause
+    return error
+
+
 def check_protocol(scenario: Scenario, plugin: Plugin) -> None:
+    """Refuse a scenario that no protocol can run on."""
     if duty_cycled(scenario.energy):
         raise InputError(
             f"protocol {plugin.name!r} switches its radio itself, and cannot run with mac.check_interval_ms. "

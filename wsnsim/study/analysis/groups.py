@@ -55,7 +55,7 @@ class Group:
 
     @property
     def is_protocol(self) -> bool:
-        return any(run.confirmed is None for run in self.runs.values())
+        return any(run.is_protocol for run in self.runs.values())
 
     def rank_of(self, run: Record) -> Rank:
         return ranking_of_runs(self.conditions).of_run(run.simulated)

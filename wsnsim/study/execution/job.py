@@ -5,6 +5,7 @@ import random
 import tempfile
 import traceback
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,12 +16,13 @@ from wsnsim.io.plan_file import save_plan
 from wsnsim.io.scenario_file import load_scenario
 from wsnsim.model.scenario import Scenario
 from wsnsim.planning.lifetime.search import TimedBound
-from wsnsim.planning.make_plan import full_bound
+from wsnsim.planning.make_plan import scenario_bound
+from wsnsim.planning.settings import PlanSettings
+from wsnsim.running.execute import execute
 from wsnsim.running.notices import held_notices
-from wsnsim.running.options import checked_options
-from wsnsim.running.run import Run, plan_and_simulate
+from wsnsim.running.run import Run
 from wsnsim.simulation.result import usable_sensors
-from wsnsim.study.design.conditions import simulation_keywords
+from wsnsim.simulation.settings import SimulationSettings
 from wsnsim.study.packing.packed_planner import PackedPlanner
 from wsnsim.study.provenance import versions, wsnsim_code
 from wsnsim.study.store.manifest import RunSpec
@@ -51,8 +53,8 @@ def failure(error: str, trace: str | None = None) -> JobResult:
     return JobResult(Record(error=error, traceback=trace))
 
 
-def execute(job: Job) -> JobResult:
-    """Whatever goes wrong is part of the result."""
+def do_job(job: Job) -> JobResult:
+    """Make the job's run, or its bound. Nothing is raised: whatever goes wrong is part of the result."""
     try:
         if _own_code() != job.spec.conditions.code:
             return failure(
@@ -76,28 +78,34 @@ def execute(job: Job) -> JobResult:
 
 
 def make_run(job: Job, *, as_installed: bool = False) -> Run:
-    """With `as_installed`, an installed planner that has changed since the study gets a warning and no refusal."""
-    _, variant, seed, conditions = job.spec
+    """Plan and simulate as the job says.
+
+    With `as_installed`, an installed planner that has changed since the study gets a warning and no refusal.
+    """
+    variant = job.spec.variant
+    conditions = job.spec.conditions
+    simulation = SimulationSettings.from_stored(conditions.simulation)
     with ExitStack() as stack:
-        keywords = simulation_keywords(conditions)
         if job.react_with:
-            keywords["react_with"] = stack.enter_context(job.react_with.opened(as_installed=as_installed))
-        planning = {
-            "planner": stack.enter_context(job.packed.opened(as_installed=as_installed)),
-            "seed": seed,
-            "time_limit": variant.time_limit,
-            "params": variant.params,
-            "objective": conditions.objective,
-            "reserve": conditions.reserve,
-        }
-        scenario = scenario_from(job.snapshot)
-        return plan_and_simulate(scenario, checked_options(scenario, planning, keywords), bound=_bound(job))
+            reacting = stack.enter_context(job.react_with.opened(as_installed=as_installed))
+            simulation = replace(simulation, react_with=reacting)
+        plugin = stack.enter_context(job.packed.opened(as_installed=as_installed))
+        planning = PlanSettings(
+            plugin,
+            variant.params,
+            seed=job.spec.seed,
+            objective=conditions.objective,
+            time_limit=variant.time_limit,
+            reserve=conditions.reserve,
+        )
+        return execute(scenario_from(job.snapshot), planning, simulation, bound=_bound(job))
 
 
 def _bound(job: Job) -> TimedBound | None:
+    """The bound that came with the job. If the objective needs one and none came, it is worked out in full."""
     conditions = job.spec.conditions
     if job.bound is None and conditions.objective == "lifetime":
-        return full_bound(scenario_from(job.snapshot), conditions.reserve)
+        return scenario_bound(scenario_from(job.snapshot), conditions.reserve)
     return job.bound
 
 
@@ -107,6 +115,7 @@ _own_versions = functools.cache(versions)
 
 @functools.lru_cache(maxsize=2)
 def scenario_from(content: bytes, suffix: str = ".json") -> Scenario:
+    """Load a scenario from the content of its file."""
     with tempfile.TemporaryDirectory() as folder, held_notices():  # The study has given them once.
         path = Path(folder, f"scenario{suffix}")
         path.write_bytes(content)
@@ -114,6 +123,7 @@ def scenario_from(content: bytes, suffix: str = ".json") -> Scenario:
 
 
 def _plan_file(made: Run) -> bytes:
+    """The content of the run's plan file."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "plan.json")
         save_plan(made.solution.plan, path)
@@ -123,11 +133,13 @@ def _plan_file(made: Run) -> bytes:
 def _record(made: Run, notices: list[str]) -> Record:
     active = np.asarray(made.result.period_table()["active_sensors"])
     mean_active = float(active.mean()) if len(active) else None
+    simulated = made.result.summary()
+    simulated["lifetime_is_at_least"] = made.lifetime_is_open
+    simulated["mean_active_sensors"] = mean_active
     return Record(
         planned=made.solution.summary() | {"params": None},
-        simulated=made.result.summary()
-        | {"lifetime_is_at_least": made.lifetime_is_open, "mean_active_sensors": mean_active},
-        confirmed=None if made.result.protocol else made.confirmed,
+        simulated=simulated,
+        confirmed=None if made.kind == "protocol" else made.confirmed,
         faulty=made.faulty,
         connected_points=made.result.connected.tolist(),
         usable_sensors=usable_sensors(made.result).tolist(),

@@ -12,7 +12,7 @@ import platformdirs
 
 from wsnsim.planning.make_plan import plan
 from wsnsim.running.notices import held_notices
-from wsnsim.study.execution.job import Job, JobResult, execute, failure, scenario_from
+from wsnsim.study.execution.job import Job, JobResult, do_job, failure, scenario_from
 from wsnsim.study.execution.workers import WorkerDied, Workers, WorkerTimedOut
 from wsnsim.study.store.locks import exclusive
 
@@ -47,7 +47,7 @@ class JobRunner:
         """Make the job in a worker. A crash or a time-out gives a failed result."""
         self._warm_up_once(job)
         try:
-            return self.workers.call(execute, job, timeout=job.timeout)
+            return self.workers.call(do_job, job, timeout=job.timeout)
         except WorkerDied as death:
             return failure(str(death))
         except WorkerTimedOut:

@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from wsnsim.planning.make_plan import check_options
+from wsnsim.planning.settings import check_search
+from wsnsim.simulation.settings import SimulationSettings
 from wsnsim.study.design.cases import load_cases
 from wsnsim.study.design.conditions import set_conditions
 from wsnsim.study.design.design import Design, seed_list
@@ -56,7 +57,7 @@ def design_reproduction(form: Form) -> Design:
 
     Each heuristic runs as published and with wsnsim's defaults. The exact solver runs once on each instance.
     """
-    check_options(seed=0, time_limit=form.ilp_seconds, objective="energy", reserve=0)
+    check_search(time_limit=form.ilp_seconds)
     seeds = seed_list(form.seeds)
     ea_seeds = seed_list(form.ea_seeds)
     scenarios = load_cases([*form.instances, TUNING_INSTANCE])
@@ -73,7 +74,7 @@ def design_reproduction(form: Form) -> Design:
         cells += [Cell(case=cases[name], variant=variant, seeds=own_seeds) for variant, own_seeds in entrants]
     cells += _parameter_cells(form, cases[TUNING_INSTANCE], ea, seeds)
     check_size(sum(len(cell.seeds) for cell in cells))
-    conditions, _ = set_conditions(scenarios.values(), "energy", 0.0, {})
+    conditions, _ = set_conditions(scenarios.values(), "energy", 0.0, SimulationSettings())
     manifest = Manifest(format=FORMAT, conditions=conditions, cells=cells)
     return Design(manifest, scenarios, [named.packed for named in named_planners])
 

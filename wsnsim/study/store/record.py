@@ -30,6 +30,11 @@ class Record(BaseModel, frozen=True):
         return self.error is None
 
     @property
+    def is_protocol(self) -> bool:
+        """Whether a protocol made the run. A finished run stores that kind as having no verdict in `confirmed`."""
+        return self.finished and self.confirmed is None
+
+    @property
     def unexplained(self) -> bool:
         """Whether the plan held, yet the simulation disagrees with the planner for no stated cause."""
         return self.faulty and not self.simulated["violations"]
@@ -39,9 +44,11 @@ class Record(BaseModel, frozen=True):
         """Whether a finished run was on target when a horizon ended it, so that the network may well last longer."""
         if "lifetime_is_at_least" in self.simulated:
             return bool(self.simulated["lifetime_is_at_least"])
-        periods = self.simulated["periods"]  # A saved study may lack that key.
-        if self.simulated.get("ended_by") == "no route" or not 0 < self.simulated["lifetime_periods"] == periods:
+        # An older study lacks that key, so the answer is worked out from its other figures.
+        periods = self.simulated["periods"]
+        on_target_to_the_end = 0 < self.simulated["lifetime_periods"] == periods
+        if not on_target_to_the_end or self.simulated.get("ended_by") == "no route":
             return False
         # A plan for the longest lifetime ends where its planner found no further period, unless nothing bounds it.
-        own_end = self.planned["objective"] == "lifetime" and "lifetime_bound" in self.planned
-        return not (own_end and periods == self.planned["periods"])
+        planner_chose_the_end = self.planned["objective"] == "lifetime" and "lifetime_bound" in self.planned
+        return not planner_chose_the_end or periods != self.planned["periods"]

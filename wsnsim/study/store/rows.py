@@ -30,26 +30,43 @@ class RowMaker:
         self._manifest = manifest
         self._param_names = list(dict.fromkeys(name for cell in manifest.cells for name in cell.variant.params))
         self._engine = manifest.conditions.simulation.get("engine", "flow")
-        self.names = list(self.row(next(manifest.specs()), Record(error="")))
-        inputs = {*_NOT_FIGURES, *dict(manifest.cells[0].case.varied), *(f"param_{name}" for name in self._param_names)}
+        blank_row = self.row(next(manifest.specs()), Record(error=""))
+        self.names = list(blank_row)
+        varied_keys = dict(manifest.cells[0].case.varied)
+        param_columns = [f"param_{name}" for name in self._param_names]
+        inputs = {*_NOT_FIGURES, *varied_keys, *param_columns}
         self.figure_names = [name for name in self.names if name not in inputs]
         """The columns that can be averaged."""
 
     def rows(self, records: Mapping[str, Record]) -> list[Row]:
-        """Those of the runs that have ended, in the study's order."""
-        return [self.row(spec, record) for spec in self._manifest.specs() if (record := records.get(spec.id))]
+        """The rows of the runs that have ended, in the study's order."""
+        rows = []
+        for spec in self._manifest.specs():
+            record = records.get(spec.id)
+            if record is not None:
+                rows.append(self.row(spec, record))
+        return rows
 
     def row(self, spec: RunSpec, record: Record) -> Row:
-        planned, simulated, variant = record.planned, record.simulated, spec.variant
+        """The row of one run. Its figures are None if the run failed."""
+        run_id = spec.id  # A digest, which is worked out each time that it is asked for.
+        variant = spec.variant
+        planned = record.planned
+        simulated = record.simulated
         finished = record.finished
-        promised = {} if "control_packets" in simulated else planned  # A protocol promises nothing.
+        promised = {} if record.is_protocol else planned  # A protocol promises nothing.
         point_periods = spec.case.points * simulated.get("periods", 0)
         varied = dict(spec.case.varied)
+        topology = {"topology": spec.case.topology} if spec.case.sweep else {}
+        # A varied key such as `periods` takes the column of its name, so that figure gets a prefix.
+        figure_columns = {name: f"simulated_{name}" if name in varied else name for name in _SIMULATED}
+        packet_figures = _PACKETS if self._engine == "packet" else ()
+        error_line = None if record.error is None else " ".join(record.error.split())
         return {
-            "run": spec.id,
+            "run": run_id,
             "scenario": spec.case.base_name,
             **varied,
-            **({"topology": spec.case.topology} if spec.case.sweep else {}),
+            **topology,
             "planner": variant.planner,
             "variant": variant.label,
             **{f"param_{name}": variant.settings.get(name) for name in self._param_names},
@@ -58,11 +75,10 @@ class RowMaker:
             "engine": simulated.get("engine", self._engine),
             "status": planned["status"] if finished else "failed",
             "confirmed": record.confirmed,
-            # The scenario key `periods` takes its column from the figure of that name.
-            **{"simulated_" * (name in varied) + name: simulated.get(name) for name in _SIMULATED},
+            **{column: simulated.get(name) for name, column in figure_columns.items()},
             "lifetime_hours": simulated["lifetime_periods"] * spec.case.period_hours if finished else None,
             "coverage_percent": 100 - 100 * simulated["uncovered"] / point_periods if point_periods else None,
-            **{name: simulated.get(name) for name in _PACKETS if self._engine == "packet"},
+            **{name: simulated.get(name) for name in packet_figures},
             "violations": len(simulated["violations"]) if finished else None,
             "planned_uncovered": promised.get("uncovered"),
             "planned_energy_mah": promised.get("energy_mah"),
@@ -70,10 +86,9 @@ class RowMaker:
             **{name: planned.get(name) for name in (*_PLANNED, *_TIMES)},
             "simulate_seconds": simulated.get("simulate_seconds"),
             "time_limit_seconds": variant.time_limit,
-            "plan_file": f"plans/{spec.id}.json" if finished else None,
+            "plan_file": f"plans/{run_id}.json" if finished else None,
             "scenario_file": f"scenarios/{spec.case.digest}.json",
-            # One line, so that a row is a line.
-            "error": record.error and " ".join(record.error.split()),
+            "error": error_line,
             "lifetime_is_at_least": record.lifetime_is_at_least if finished else None,
             **{name: simulated.get(name) for name in ("energy_j", *DEATH_ROUNDS, "mean_active_sensors")},
             **{name: simulated.get(name) for name in _PROTOCOL},
@@ -89,8 +104,9 @@ def columns_of(rows: Sequence[Mapping[str, Any]], names: Iterable[str] | None = 
 
 
 def frame_of(rows: Sequence[Row], names: Iterable[str]) -> "DataFrame":
-    """A column with no value at all is NaN, as when read from a CSV file, so that arithmetic on it works."""
+    """Rows as a data frame. A column with no value is NaN, as when read from a CSV file, so arithmetic works."""
     from pandas import DataFrame
 
     frame = DataFrame(columns_of(rows, names))
-    return frame.astype({name: float for name in frame if frame[name].isna().all()})
+    empty_columns = [name for name in frame if frame[name].isna().all()]
+    return frame.astype(dict.fromkeys(empty_columns, float))
