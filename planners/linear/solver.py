@@ -1,6 +1,5 @@
 """HiGHS, made to stop on time and to claim only what it has proved."""
 
-import threading
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,13 +13,19 @@ from wsnsim_planners.search.problem import Floats, Ints
 Status = highspy.HighsModelStatus
 PATIENCE_SECONDS = 0.7
 """How long to wait for HiGHS once it has been told to stop. Some of its phases do not listen."""
+POLL_SECONDS = 0.05
+"""How often the clock is read while HiGHS works: often enough that Ctrl-C feels prompt."""
+_HEURISTICS = ("rins", "rens", "root_reduced_cost", "feasibility_jump")
 
 
 @dataclass
 class SolverResult:
     values: Floats | None = None
+    """The value of each column in the best solution, if one was found."""
     bound: float = -np.inf
+    """No solution costs less."""
     finished: bool = False
+    """Whether the solver proved its answer before it was stopped."""
     reduced_costs: Floats | None = None
 
 
@@ -28,7 +33,8 @@ class Solver:
     """Minimises over columns from 0 to `upper`."""
 
     def __init__(self, upper: Floats, *rows: Rows) -> None:
-        self.highs, self.width = highspy.Highs(), len(upper)
+        self.highs = highspy.Highs()
+        self.width = len(upper)
         self.highs.silent()
         self.configure(mip_pscost_minreliable=2)  # Strong branching is slow on these models.
         self.highs.addVars(self.width, np.zeros(self.width), upper)
@@ -37,15 +43,17 @@ class Solver:
 
     def add(self, rows: Rows) -> None:
         matrix = rows.matrix
-        start, index = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
+        start = matrix.indptr[:-1].astype(np.int32)
+        index = matrix.indices.astype(np.int32)
         _check(self.highs.addRows(len(rows.lower), rows.lower, rows.upper, matrix.nnz, start, index, matrix.data))
 
     def minimise(self, cost: Floats) -> None:
         _check(self.highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost))
 
     def require_whole(self, columns: Ints | int) -> None:
-        """These columns, or the first so many."""
-        chosen = (np.arange(columns) if isinstance(columns, int) else columns).astype(np.int32)
+        """Make these columns integers. A number stands for the first so many."""
+        listed = np.arange(columns) if isinstance(columns, int) else columns
+        chosen = listed.astype(np.int32)
         self.highs.changeColsIntegrality(len(chosen), chosen, np.ones(len(chosen), dtype=np.uint8))
 
     def configure(self, **options: bool | float) -> None:
@@ -53,12 +61,16 @@ class Solver:
             _check(self.highs.setOptionValue(name, value))
 
     def solve_linear(self, monitor: wsnsim.Monitor) -> SolverResult:
-        if self._run(monitor) and self.highs.getModelStatus() == Status.kOptimal:
-            solution = self.highs.getSolution()
-            return SolverResult(
-                np.array(solution.col_value), self.highs.getObjectiveValue(), True, np.array(solution.col_dual)
-            )
-        return SolverResult()
+        """Solve the linear program. The result is empty unless it was solved to the optimum."""
+        if not self._run(monitor) or self.highs.getModelStatus() != Status.kOptimal:
+            return SolverResult()
+        solution = self.highs.getSolution()
+        return SolverResult(
+            values=np.array(solution.col_value),
+            bound=self.highs.getObjectiveValue(),
+            finished=True,
+            reduced_costs=np.array(solution.col_dual),
+        )
 
     def solve_whole(self, monitor: wsnsim.Monitor, cutoff: float) -> SolverResult:
         """Look for the best solution below `cutoff`. The bound is `cutoff` when there is none."""
@@ -73,32 +85,33 @@ class Solver:
             event.data_in.user_interrupt = monitor.should_stop()
 
         # The plan to beat is nearly always optimal already, so the time goes to the proof.
-        heuristics = ("rins", "rens", "root_reduced_cost", "feasibility_jump")
-        self.configure(**{f"mip_heuristic_run_{name}": False for name in heuristics}, mip_heuristic_effort=0.0)
+        heuristics_off = {f"mip_heuristic_run_{name}": False for name in _HEURISTICS}
+        self.configure(**heuristics_off, mip_heuristic_effort=0.0)
         self.configure(mip_rel_gap=0.0, objective_bound=float(cutoff))
         self.highs.cbMipImprovingSolution.subscribe(keep)
         self.highs.cbMipInterrupt.subscribe(listen)
         if not self._run(monitor):
             return SolverResult(outcome.values, outcome.bound)
-        status, info = self.highs.getModelStatus(), self.highs.getInfo()
+        status = self.highs.getModelStatus()
+        info = self.highs.getInfo()
         if status in (Status.kInfeasible, Status.kObjectiveBound):
-            return SolverResult(None, cutoff, True)
-        if info.primal_solution_status == highspy.kSolutionStatusFeasible and info.objective_function_value < cutoff:
+            return SolverResult(bound=cutoff, finished=True)
+        has_solution = info.primal_solution_status == highspy.kSolutionStatusFeasible
+        if has_solution and info.objective_function_value < cutoff:
             outcome.values = np.array(self.highs.getSolution().col_value)
         if status in (Status.kOptimal, Status.kSolutionLimit):  # The latter is also the limit on nodes.
-            outcome.bound, outcome.finished = min(info.mip_dual_bound, cutoff), status == Status.kOptimal
+            outcome.bound = min(info.mip_dual_bound, cutoff)
+            outcome.finished = status == Status.kOptimal
         return outcome
 
     def _run(self, monitor: wsnsim.Monitor) -> bool:
-        """False if HiGHS had to be left behind, or there was no time to start."""
+        """Solve until the monitor says stop. Returns False if there was no time to start, or HiGHS was left behind."""
         if monitor.should_stop():
             return False
         self.configure(time_limit=self.highs.getRunTime() + monitor.seconds_left)
-        # A daemon, so that a solver left behind does not keep the program from ending. The command knows the name.
-        thread = threading.Thread(target=self._solve_in_thread, name="wsnsim-solver", daemon=True)
-        thread.start()
+        thread = monitor.start_solver(self._solve_in_thread)
         while thread.is_alive() and not monitor.should_stop():
-            thread.join(0.05)
+            thread.join(POLL_SECONDS)
             monitor.progress(None)
         thread.join(PATIENCE_SECONDS)
         return not thread.is_alive()

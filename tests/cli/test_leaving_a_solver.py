@@ -10,6 +10,7 @@ import pytest
 from support import write_scenario
 
 import wsnsim
+from wsnsim.planning.solver_thread import SolverThread, is_any_solver_running
 from wsnsim_planners.linear.solver import Solver
 
 DEAF = """
@@ -48,7 +49,8 @@ def test_a_program_ends_after_ctrl_c_though_the_solver_goes_on(tmp_path, program
 def test_the_solvers_thread_resets_the_scheduler_as_highspy_does(monkeypatch):
     resets = []
     monkeypatch.setattr(
-        highspy.Highs, "resetThreadScheduler", lambda wait: resets.append((threading.current_thread().name, wait))
+        highspy.Highs, "resetThreadScheduler", lambda wait: resets.append((type(threading.current_thread()), wait))
     )
     assert Solver(np.ones(1)).solve_linear(wsnsim.Monitor(1)).finished
-    assert resets == [("wsnsim-solver", False)]
+    assert resets == [(SolverThread, False)]
+    assert not is_any_solver_running()

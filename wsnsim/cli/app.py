@@ -2,7 +2,6 @@
 
 import os
 import sys
-import threading
 from collections.abc import Callable
 from typing import Annotated, NoReturn
 
@@ -13,6 +12,10 @@ from wsnsim.cli import planners, robustness, running, scenarios, starter, studie
 from wsnsim.cli.option_groups import expand_groups
 from wsnsim.cli.terminal import say, show, show_notices, tolerate_any_encoding
 from wsnsim.errors import InputError
+from wsnsim.planning.solver_thread import is_any_solver_running
+
+BAD_INPUT = 2
+"""The exit status when the input is refused."""
 
 COMMANDS: tuple[Callable[..., None], ...] = (
     running.run,
@@ -57,14 +60,17 @@ def main() -> None:
         build_app()(prog_name="wsnsim")
     except InputError as error:
         say(f"Error: {error}")
-        _exit(2)
+        _exit(BAD_INPUT)
     except SystemExit as stop:
         _exit(stop.code)
 
 
 def _exit(status: int | str | None) -> NoReturn:
-    """Python's own shutdown can abort if a solver that was left behind returns in the middle of it."""
-    if isinstance(status, int) and any(thread.name == "wsnsim-solver" for thread in threading.enumerate()):
+    """End the program with this status.
+
+    Python's own shutdown can abort if a solver that was left behind returns in the middle of it, so it is then skipped.
+    """
+    if isinstance(status, int) and is_any_solver_running():
         sys.stdout.flush()
         sys.stderr.flush()
         os._exit(status)
