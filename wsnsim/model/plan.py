@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any, TypeGuard
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wsnsim.errors import InputError
 from wsnsim.model.arrays import BoolArray, IntArray, freeze_arrays
@@ -43,7 +45,11 @@ class Plan:
     def routes(self) -> list[dict[str, str]]:
         """For each period, the parent's id by the id of each active sensor, as in a plan file."""
         ids = self.node_ids
-        return [{ids[i]: ids[row[i]] for i in np.flatnonzero(row != ASLEEP).tolist()} for row in self.parents]
+        routes = []
+        for row in self.parents:
+            active = np.flatnonzero(row != ASLEEP).tolist()
+            routes.append({ids[sensor]: ids[row[sensor]] for sensor in active})
+        return routes
 
     @classmethod
     def from_routes(cls, scenario: Site, routes: Sequence[Mapping[str, str]]) -> Plan:
@@ -70,3 +76,32 @@ class Plan:
                     raise InputError(f"period {period + 1}: {sensor!r} is a sink and has no parent. Remove the entry.")
                 parents[period, index[sensor]] = index[parent]
         return cls(parents, scenario.node_ids)
+
+
+# The steps of reading a plan that a user's code made. Planners, `simulate` and `evaluate` each give their own advice.
+
+
+def lists_routes(candidate: object) -> TypeGuard[Sequence[Mapping[str, str]]]:
+    """Whether a plan is given as a `{sensor id: parent id}` for each period."""
+    return isinstance(candidate, list | tuple) and all(isinstance(period, Mapping) for period in candidate)
+
+
+def as_array(candidate: Any) -> NDArray[Any] | None:
+    """The rows of a plan as an array of any shape and type, or None if they differ in length."""
+    try:
+        return np.asarray(candidate)
+    except ValueError:
+        return None
+
+
+def is_mask(matrix: NDArray[Any]) -> bool:
+    """Whether the array holds only booleans, or zeros and ones, as a mask of the sensors to wake does."""
+    return matrix.dtype == bool or bool(((matrix == 0) | (matrix == 1)).all())
+
+
+def first_stray_parent(matrix: NDArray[Any], node_count: int) -> int | None:
+    """The first entry that is neither a node's number nor `ASLEEP`, or None if there is none."""
+    if matrix.size == 0 or (matrix.min() >= ASLEEP and matrix.max() < node_count):
+        return None
+    is_stray = (matrix < ASLEEP) | (matrix >= node_count)
+    return int(matrix[is_stray][0])

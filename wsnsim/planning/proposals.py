@@ -7,11 +7,10 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from wsnsim.errors import InputError, PlannerError
 from wsnsim.model.arrays import IntArray
-from wsnsim.model.plan import ASLEEP, Plan
+from wsnsim.model.plan import ASLEEP, Plan, as_array, first_stray_parent, is_mask, lists_routes
 from wsnsim.planning.contract import Proposal, Task
 from wsnsim.planning.plugins.plugin import Plugin
 from wsnsim.planning.scoring import InfeasibleError, Score, periods_asleep, score
@@ -136,43 +135,32 @@ def _parent_matrix(task: Task, plugin: Plugin, answer: object) -> IntArray:
     scenario = task.network.scenario
     if isinstance(answer, Plan):
         answer = answer.parents if answer.node_ids == scenario.node_ids else answer.routes()
-    if isinstance(answer, list | tuple) and all(isinstance(period, Mapping) for period in answer):
-        try:
-            return Plan.from_routes(scenario, answer).parents
-        except InputError as error:
-            raise PlannerError(f"planner {plugin.name!r} returned a plan that does not fit: {error}") from None
-    return _checked_matrix(task, plugin, answer)
+    if not lists_routes(answer):
+        return _checked_matrix(task, plugin, answer)
+    try:
+        return Plan.from_routes(scenario, answer).parents
+    except InputError as error:
+        raise PlannerError(f"planner {plugin.name!r} returned a plan that does not fit: {error}") from None
 
 
 def _checked_matrix(task: Task, plugin: Plugin, answer: object) -> IntArray:
     sensor_count = task.network.sensor_count
-    node_count = len(task.network.scenario.node_ids)
-    matrix = _as_array(answer)
-    if matrix.ndim == 2 and sensor_count > 1 and _is_mask(matrix):
+    node_count = task.network.node_count
+    shape_remedy = (
+        f"Return a {{sensor id: parent id}} for each period, or an integer matrix of periods × {sensor_count}."
+    )
+    matrix = as_array(answer) if isinstance(answer, np.ndarray | Sequence) else None
+    if matrix is None or matrix.ndim != 2:
+        raise plugin.nonsense(answer, shape_remedy)
+    if sensor_count > 1 and is_mask(matrix) and matrix.any():
         remedy = (
             "That looks like a mask of who is awake, but a planner gives each sensor's parent, or wsnsim.ASLEEP. "
             "To have wsnsim find the routes, write a strategy, which returns one period's mask."
         )
         raise plugin.nonsense(answer, remedy)
-    if matrix.ndim != 2 or matrix.shape[1] != sensor_count or matrix.dtype.kind not in "iu":
-        remedy = f"Return a {{sensor id: parent id}} for each period, or an integer matrix of periods × {sensor_count}."
-        raise plugin.nonsense(answer, remedy)
-    unknown_nodes = matrix[(matrix < ASLEEP) | (matrix >= node_count)]
-    if len(unknown_nodes):
-        remedy = f"A parent is a node from 0 to {node_count - 1}, or wsnsim.ASLEEP."
-        raise plugin.nonsense(unknown_nodes[0].item(), remedy)
+    if matrix.shape[1] != sensor_count or matrix.dtype.kind not in "iu":
+        raise plugin.nonsense(answer, shape_remedy)
+    stray = first_stray_parent(matrix, node_count)
+    if stray is not None:
+        raise plugin.nonsense(stray, f"A parent is a node from 0 to {node_count - 1}, or wsnsim.ASLEEP.")
     return matrix.astype(np.int32)
-
-
-def _as_array(answer: object) -> NDArray[Any]:
-    """Return the answer as an array, or an empty array if it is no sequence or its rows differ in length."""
-    if not isinstance(answer, np.ndarray | Sequence):
-        return np.empty(0)
-    try:
-        return np.asarray(answer)
-    except ValueError:
-        return np.empty(0)
-
-
-def _is_mask(matrix: NDArray[Any]) -> bool:
-    return bool(np.isin(matrix, (0, 1)).all() and matrix.any())

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from wsnsim.errors import InputError
 from wsnsim.io.scenario_file import ScenarioSource, as_scenario
-from wsnsim.model.plan import ASLEEP, Plan
+from wsnsim.model.plan import Plan, as_array, first_stray_parent, is_mask, lists_routes
 from wsnsim.model.scenario import Scenario
 from wsnsim.planning.make_plan import fixed_task
 from wsnsim.planning.scoring import InfeasibleError, score
@@ -64,8 +64,9 @@ def evaluate(scenario: ScenarioSource, plan: Candidate) -> Evaluation:
     if table.dtype == bool:
         parents, figures = route_masks(task, table)
     else:
+        parents = table
         try:
-            parents, figures = table, score(task, table)
+            figures = score(task, parents)
         except InfeasibleError as error:
             return _infeasible(scenario, Plan(table, scenario.node_ids), str(error))
     return Evaluation(
@@ -91,32 +92,34 @@ def _infeasible(scenario: Scenario, plan: Plan, cause: str) -> Evaluation:
 
 
 def _as_table(scenario: Scenario, plan: Any) -> NDArray[Any]:
-    """Periods × sensors, of booleans or of parents."""
+    """The plan as a table of periods × sensors, which holds booleans for a mask and else parents."""
     if isinstance(plan, Plan | Solution | str | os.PathLike):
         return as_plan(plan, scenario).parents
-    rows = [plan] if isinstance(plan, Mapping) else plan
-    if isinstance(rows, list | tuple) and all(isinstance(row, Mapping) for row in rows):
-        return Plan.from_routes(scenario, rows).parents
-    count, nodes = len(scenario.sensor_ids), len(scenario.node_ids)
-    try:
-        table = np.atleast_2d(plan)
-    except ValueError:
-        problem = "its rows differ in length"
-    else:
-        if table.dtype.kind not in "biuf":
-            problem = f"this {type(plan).__name__} is no table of numbers"
-        elif table.shape[1:] != (count,):
-            problem = f"its shape is {np.shape(plan)}"
-        elif table.dtype == bool or ((table == 0) | (table == 1)).all():
-            return table.astype(bool)
-        elif table.dtype.kind == "f":
-            problem = "it holds floats other than 0 and 1"
-        elif table.min() < ASLEEP or table.max() >= nodes:
-            problem = f"it holds numbers from {table.min()} to {table.max()}"
-        else:
-            return table.astype(np.int32)  # A copy, since optimisers change their candidates in place.
-    raise InputError(
+    periods = [plan] if isinstance(plan, Mapping) else plan
+    if lists_routes(periods):
+        return Plan.from_routes(scenario, periods).parents
+    matrix = as_array(plan)
+    if matrix is None:
+        raise _not_a_plan(scenario, "its rows differ in length")
+    table = np.atleast_2d(matrix)
+    if table.dtype.kind not in "biuf":
+        raise _not_a_plan(scenario, f"this {type(plan).__name__} is no table of numbers")
+    if table.shape[1:] != (len(scenario.sensor_ids),):
+        raise _not_a_plan(scenario, f"its shape is {matrix.shape}")
+    if is_mask(table):
+        return table.astype(bool)
+    if table.dtype.kind == "f":
+        raise _not_a_plan(scenario, "it holds floats other than 0 and 1")
+    if first_stray_parent(table, len(scenario.node_ids)) is not None:
+        raise _not_a_plan(scenario, f"it holds numbers from {table.min()} to {table.max()}")
+    return table.astype(np.int32)  # A copy, since optimisers change their candidates in place.
+
+
+def _not_a_plan(scenario: Scenario, problem: str) -> InputError:
+    count = len(scenario.sensor_ids)
+    last_node = len(scenario.node_ids) - 1
+    return InputError(
         f"the plan cannot be evaluated: {problem}. Give {count} values for each period: a mask of booleans, "
-        f"or each sensor's parent as an integer from 0 to {nodes - 1} or wsnsim.ASLEEP. "
+        f"or each sensor's parent as an integer from 0 to {last_node} or wsnsim.ASLEEP. "
         f"To wake the sensors with some numbers, give the mask numpy.isin(range({count}), numbers)."
     )

@@ -16,7 +16,7 @@ from wsnsim.garbage_collection import collector_paused
 from wsnsim.io.plan_file import load_plan
 from wsnsim.io.scenario_file import ScenarioSource, as_scenario
 from wsnsim.model.arrays import IntArray
-from wsnsim.model.plan import ASLEEP, Plan
+from wsnsim.model.plan import ASLEEP, Plan, first_stray_parent
 from wsnsim.model.scenario import Scenario
 from wsnsim.planning import BASELINE_PLANNER
 from wsnsim.planning.contract import Objective
@@ -205,7 +205,7 @@ def _warn_of_held_strategy(solution: Solution | None, settings: SimulationSettin
 
 
 def as_plan(source: PlanSource | None, scenario: Scenario) -> Plan:
-    """A plan whose numbers all name nodes of the scenario. Its routes may still be anything."""
+    """The source as a plan in the scenario's node numbers. Its routes are not checked."""
     if isinstance(source, Solution) and source.from_protocol:
         raise InputError(
             f"{source.planner!r} is a protocol, and has no plan to repeat. Give it as the planner of run or robustness."
@@ -215,11 +215,14 @@ def as_plan(source: PlanSource | None, scenario: Scenario) -> Plan:
         return load_plan(plan, scenario)
     if not isinstance(plan, Plan):
         raise InputError(f"the plan is a {type(plan).__name__}. Give a Plan, a Solution or the path of a plan file.")
-    parents, nodes = plan.parents, len(plan.node_ids)
-    if parents.ndim != 2 or parents.dtype.kind != "i" or parents.shape[1] > nodes:
+    parents = plan.parents
+    node_count = len(plan.node_ids)
+    if parents.ndim != 2 or parents.dtype.kind != "i" or parents.shape[1] > node_count:
         raise InputError("the plan's parents are not periods × sensors of integers. Build it with Plan.from_routes.")
-    if parents.size and not ASLEEP <= parents.min() <= parents.max() < nodes:
-        raise InputError(f"the plan has parents outside {ASLEEP} (asleep) to {nodes - 1}. Use the scenario's numbers.")
+    if first_stray_parent(parents, node_count) is not None:
+        raise InputError(
+            f"the plan has parents outside {ASLEEP} (asleep) to {node_count - 1}. Use the scenario's numbers."
+        )
     if plan.node_ids != scenario.node_ids or parents.shape[1] != len(scenario.sensor_ids):
         return Plan.from_routes(scenario, plan.routes())
     return plan
