@@ -107,3 +107,10 @@ def test_the_command_exits_with_1_for_a_broken_plan_and_refuses_options_that_wou
 def test_the_command_names_the_reactions_if_failures_met_none(tmp_path, react, named):
     done = invoke(tmp_path, "--planner", "all-on", "--seeds", 2, "--fail", "a@0.5", "--react", react, "--no-plots")
     assert (done.exit_code, "--react replan" in done.stdout) == (0, named)
+
+
+def test_what_a_planner_prints_stays_out_of_the_json(tmp_path):
+    plugin = tmp_path / "talker.py"
+    plugin.write_text("print('loading')\ndef talker(state):\n    print('asked')\n    return state.usable\n")
+    done = invoke(tmp_path, "--planner", f"{plugin}:talker", "--seeds", 2, "--no-plots", "--json")
+    assert json.loads(done.stdout)["runs"] == 2
