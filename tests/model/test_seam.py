@@ -80,7 +80,7 @@ def test_maps_get_the_outline_of_a_new_rule(ring_file, keys, east):
     assert (outer[:, 0].min(), outer[:, 0].max()) == pytest.approx((-3, east))
     assert np.hypot(*(inner - (0, 0.5)).T) == pytest.approx(1)
     # The report's map needs the outline itself, and leaves a hole only if its edge runs the other way round.
-    assert areas.near_a_wall().tolist() == [0]
+    assert areas.with_own_outline().tolist() == [0]
     assert shapely.LinearRing(outer).is_ccw != shapely.LinearRing(inner).is_ccw
 
 

@@ -72,7 +72,7 @@ class ProgressBars:
 
 def _search_state(progress: Progress, scenario: Scenario) -> str:
     """The best plan so far and the bounds, in a few words."""
-    from wsnsim.report.text.durations import aside
+    from wsnsim.report.text.durations import duration_in_brackets
     from wsnsim.report.text.units import unit_of
 
     unit = unit_of(scenario)
@@ -80,7 +80,7 @@ def _search_state(progress: Progress, scenario: Scenario) -> str:
     phrases = []
     if best:
         drawn = f"{unit.number(best.energy_mah)} {unit.symbol}"
-        length = aside(best.periods * scenario.period_hours)
+        length = duration_in_brackets(best.periods * scenario.period_hours)
         phrases.append(f"{best.periods:,} periods{length}, {best.uncovered:,} uncovered, {drawn}")
     if progress.lifetime_bound is not None:
         phrases.append(f"at most {progress.lifetime_bound:,} periods")

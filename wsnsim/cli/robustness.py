@@ -106,11 +106,11 @@ def _plan_first(
 
 def _findings(trials: "Trials") -> str:
     """The lines on lifetime, survival and coverage."""
-    from wsnsim.report.text.durations import aside
+    from wsnsim.report.text.durations import duration_in_brackets
 
     figures: dict[str, Any] = trials.summary()
     mean = figures["lifetime_mean_periods"]
-    length = aside(mean * trials.scenario.period_hours)
+    length = duration_in_brackets(mean * trials.scenario.period_hours)
     interval = figures["lifetime_interval_periods"]
     confidence = f" (95 % confidence: {interval[0]:,.1f} to {interval[1]:,.1f})" if interval else ""
     survivors = figures["runs_on_target_throughout"]

@@ -88,7 +88,7 @@ def _facts(scenario: "Scenario") -> dict[str, Any]:
 
 def _site_lines(scenario: "Scenario", facts: dict[str, Any]) -> dict[str, str]:
     """The lines on the site and the horizon, by their labels. One that says nothing of this scenario is empty."""
-    from wsnsim.report.text.durations import aside
+    from wsnsim.report.text.durations import duration_in_brackets
 
     field = "none, as there are no positions"
     if scenario.has_node_positions:
@@ -98,7 +98,7 @@ def _site_lines(scenario: "Scenario", facts: dict[str, Any]) -> dict[str, str]:
     points = "{demand_points:,}, of which {coverable_points:,} are coverable"
     if scenario.point_weight.max() > 1:
         points += ", counted by weight"
-    length = aside(scenario.periods * scenario.period_hours)
+    length = duration_in_brackets(scenario.periods * scenario.period_hours)
     templates = {
         "Scenario": "{scenario}",
         "Field": field,

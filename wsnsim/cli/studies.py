@@ -106,7 +106,7 @@ def compare(
 ) -> None:
     """Compare planners over scenarios, layouts, parameters and seeds."""
     from wsnsim.report.exports import checked_exports
-    from wsnsim.study.analysis.pooling import checked_metrics
+    from wsnsim.study.analysis.metrics import checked_metrics
     from wsnsim.study.design.design import design_study
     from wsnsim.study.output.files import write_outputs
     from wsnsim.study.store.rows import RowMaker

@@ -1,8 +1,6 @@
-"""The radii that a site needs, if nothing blocks its discs, and the threshold that its measured links need."""
+"""The radii that a site needs, if nothing blocks its discs."""
 
 import math
-from bisect import bisect_left
-from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -10,10 +8,8 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import Delaunay
 
 from wsnsim.model.arrays import EPS, FloatArray, IntArray, row_of_each
-from wsnsim.model.links.measured import MeasuredLinks
 from wsnsim.model.proximity import spatial_index
 from wsnsim.model.scenario import Scenario
-from wsnsim.model.sensing.own_point import OwnPoint
 
 _FEWEST_TO_TRIANGULATE = 5
 """Fewer points may have no triangulation, and all their pairs are few."""
@@ -79,18 +75,3 @@ def radius_to_cover_all(scenario: Scenario, sensors: FloatArray) -> float:
         distances, _ = index.query(points, k=[degree])
         radii.append(float(np.max(distances)))
     return max(radii)
-
-
-def delivery_to_connect_all(scenario: Scenario, table: MeasuredLinks) -> float:
-    """Return the highest `least_delivery` at which every sensor has a route, or 0 if none gives that."""
-    thresholds = np.unique(table.delivery).tolist()
-
-    def cuts_some_off(least: float) -> bool:
-        # Sensing plays no part, so the rule that is quickest to build stands in.
-        trial = replace(scenario, link_model=replace(table, least_delivery=least), sensing_model=OwnPoint())
-        return not trial.network.reachable.all()
-
-    first_too_high = bisect_left(thresholds, True, key=cuts_some_off)
-    if first_too_high == 0:
-        return 0.0
-    return float(thresholds[first_too_high - 1])

@@ -22,7 +22,7 @@ from wsnsim.planning.lifetime.search import TimedBound, plan_longest, timed_boun
 from wsnsim.planning.monitor import Monitor, Progress
 from wsnsim.planning.plugins.plugin import Plugin
 from wsnsim.planning.plugins.registry import PlannerSource
-from wsnsim.planning.proposals import Checked, LifetimeBound, obtain_plan
+from wsnsim.planning.proposals import CheckedPlan, LifetimeBound, obtain_plan
 from wsnsim.planning.settings import PlanSettings
 from wsnsim.planning.solution import Solution, StoppedBy
 
@@ -186,7 +186,7 @@ def _task_from_start(
     )
 
 
-def _cheapest(task: Task, plugin: Plugin, params: Mapping[str, object]) -> tuple[Checked, dict[str, Any]]:
+def _cheapest(task: Task, plugin: Plugin, params: Mapping[str, object]) -> tuple[CheckedPlan, dict[str, Any]]:
     """The plan under the energy objective, and the fields of its Solution that say what is proven."""
     dies_asleep = task.battery_mah + EPS < task.sleep_mah * task.periods
     if dies_asleep.any():
@@ -208,7 +208,7 @@ def _cheapest(task: Task, plugin: Plugin, params: Mapping[str, object]) -> tuple
 
 def _longest(
     task: Task, timed: TimedBound, plugin: Plugin, params: Mapping[str, object]
-) -> tuple[Checked, dict[str, Any]]:
+) -> tuple[CheckedPlan, dict[str, Any]]:
     """The plan under the lifetime objective, and the fields of its Solution that say what is proven."""
     found, bound = plan_longest(task, timed.bound, plugin, params)
     proof = {

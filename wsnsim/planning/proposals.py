@@ -33,7 +33,7 @@ class LifetimeBound:
 
 
 @dataclass(frozen=True, eq=False)
-class Checked:
+class CheckedPlan:
     """A feasible plan, with bounds that it does not beat."""
 
     parents: IntArray
@@ -51,7 +51,7 @@ class Checked:
         return self.energy_bound_mah >= drawn_mah - _ENERGY_TOLERANCE * min(1.0, drawn_mah)
 
 
-def obtain_plan(task: Task, plugin: Plugin, settings: Mapping[str, object]) -> Checked:
+def obtain_plan(task: Task, plugin: Plugin, settings: Mapping[str, object]) -> CheckedPlan:
     """Run the plug-in on the task, and return its plan with its score and bounds.
 
     Raises:
@@ -65,17 +65,17 @@ def obtain_plan(task: Task, plugin: Plugin, settings: Mapping[str, object]) -> C
     return _checked_for_energy(task, plugin, parents, proposal)
 
 
-def _checked_for_energy(task: Task, plugin: Plugin, parents: IntArray, proposal: Proposal) -> Checked:
+def _checked_for_energy(task: Task, plugin: Plugin, parents: IntArray, proposal: Proposal) -> CheckedPlan:
     if len(parents) != task.periods:
         raise PlannerError(f"planner {plugin.name!r} returned {len(parents)} periods. Return {task.periods}.")
     figures = _feasible_score(task, plugin, parents)
     uncovered = _checked_bound(plugin, "uncovered_bound", proposal.uncovered_bound, most=figures.uncovered)
     energy_mah = _checked_bound(plugin, "energy_bound_mah", proposal.energy_bound_mah, most=figures.energy_mah)
     whole_uncovered = None if uncovered is None else math.ceil(uncovered)
-    return Checked(parents, figures, uncovered_bound=whole_uncovered, energy_bound_mah=energy_mah)
+    return CheckedPlan(parents, figures, uncovered_bound=whole_uncovered, energy_bound_mah=energy_mah)
 
 
-def _checked_for_lifetime(task: Task, plugin: Plugin, parents: IntArray, proposal: Proposal) -> Checked:
+def _checked_for_lifetime(task: Task, plugin: Plugin, parents: IntArray, proposal: Proposal) -> CheckedPlan:
     parents = _before_any_runs_out(task, parents)
     figures = _feasible_score(task, plugin, parents)
     if figures.lifetime_periods < len(parents):
@@ -85,7 +85,7 @@ def _checked_for_lifetime(task: Task, plugin: Plugin, parents: IntArray, proposa
     sensors = _checked_numbers(plugin, proposal.limiting_sensors, task.network.sensor_count)
     points = _checked_numbers(plugin, proposal.limiting_points, task.network.point_count)
     bound = None if periods is None else LifetimeBound(int(periods), sensors, points)
-    return Checked(parents, figures, lifetime_bound=bound)
+    return CheckedPlan(parents, figures, lifetime_bound=bound)
 
 
 def _feasible_score(task: Task, plugin: Plugin, parents: IntArray) -> Score:

@@ -7,7 +7,7 @@ import numpy as np
 from wsnsim.model.scenario import Scenario
 from wsnsim.planning.solution import Solution
 from wsnsim.report.outcome import Outcome
-from wsnsim.report.text.durations import HOURS, aside, duration, duration_with_days, time_unit
+from wsnsim.report.text.durations import HOURS, duration, duration_in_brackets, duration_with_days, time_unit
 from wsnsim.report.text.tables import readable
 from wsnsim.report.text.units import unit_of
 from wsnsim.report.text.wording import DEATH_LABELS, counted, lifetime_text, listed, percent, small_percent
@@ -256,7 +256,7 @@ def _bounds(scenario: Scenario, solution: Solution, reserve: float, *, by_protoc
 
     most_periods = solution.lifetime_bound
     if most_periods is not None:
-        limit = counted(most_periods, "period") + aside(most_periods * scenario.period_hours)
+        limit = counted(most_periods, "period") + duration_in_brackets(most_periods * scenario.period_hours)
         if scenario.energy.sleep_ma:
             limit += " without emptying a battery"
         lines["Bound"] = f"no plan lasts more than {limit}"

@@ -14,7 +14,7 @@ from wsnsim.errors import InputError, suggestion
 from wsnsim.report.exports import checked_exports
 from wsnsim.report.text.tables import html_table
 from wsnsim.study.analysis.groups import by_scenario
-from wsnsim.study.analysis.pooling import checked_metrics
+from wsnsim.study.analysis.metrics import checked_metrics
 from wsnsim.study.analysis.results import StudyResults
 from wsnsim.study.execution.job import Job, make_run
 from wsnsim.study.output.files import write_outputs

@@ -14,7 +14,7 @@ from wsnsim.planning.contract import Task
 from wsnsim.planning.lifetime.bound import lifetime_bound
 from wsnsim.planning.lifetime.windows import plan_in_windows
 from wsnsim.planning.plugins.plugin import Plugin
-from wsnsim.planning.proposals import Checked, LifetimeBound, obtain_plan
+from wsnsim.planning.proposals import CheckedPlan, LifetimeBound, obtain_plan
 from wsnsim.planning.scoring import periods_asleep, score
 
 SLEEP_ATTEMPTS = 5
@@ -43,19 +43,19 @@ def timed_bound(task: Task) -> TimedBound:
 
 def plan_longest(
     task: Task, bound: LifetimeBound, plugin: Plugin, settings: Mapping[str, object]
-) -> tuple[Checked, LifetimeBound]:
+) -> tuple[CheckedPlan, LifetimeBound]:
     """Return the longest plan that the plug-in finds, and the lesser of `bound` and the plug-in's own bound."""
     task = replace(task, periods=_horizon(task, bound))
     task.monitor.report_bound(periods=int(bound.periods) if math.isfinite(bound.periods) else None)
     if task.periods == 0:
         nothing = np.empty((0, task.network.sensor_count), dtype=np.int32)
-        return Checked(nothing, score(task, nothing)), bound
+        return CheckedPlan(nothing, score(task, nothing)), bound
 
     if plugin.kind == "planner" and plugin.plans_lifetime:
         found = obtain_plan(task, plugin, settings)
     else:
         parents = _bisect_on_horizon(task, plugin, settings)
-        found = Checked(parents, score(task, parents))
+        found = CheckedPlan(parents, score(task, parents))
 
     own = found.lifetime_bound
     if own is not None and own.periods < bound.periods:

@@ -24,7 +24,7 @@ from wsnsim.text import printable
 MOST_FRAMES = 2000
 MOST_CELLS_ACROSS = 400
 MOST_SHADED = 1000
-"""The limit on sensors near a wall. Each needs its own outline, of about a kilobyte. With more, none is shown."""
+"""The limit on sensors with an outline of their own, which takes about a kilobyte. With more, none is shown."""
 CHARGE_COLOURS = 33
 """The steps of the colour scale, from an empty battery to a full one."""
 
@@ -75,7 +75,7 @@ def map_data(outcome: Outcome) -> dict[str, object]:
 
 def _sensing(areas: SensingAreas, origin: FloatArray) -> dict[str, object] | None:
     """How to draw the sensing areas, or None if the map shows none."""
-    shaded = areas.near_a_wall().tolist()
+    shaded = areas.with_own_outline().tolist()
     if not areas.exist or len(shaded) > MOST_SHADED:
         return None
     return {

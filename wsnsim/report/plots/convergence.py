@@ -44,7 +44,7 @@ def draw_convergence(ax: Axes, solution: Solution, criterion: str, unit: Unit) -
     end = max([solution.plan_seconds, *seconds])
 
     look = style.next_series(ax)
-    label = style.plain(f"Best plan of {solution.planner}")
+    label = style.safe_label(f"Best plan of {solution.planner}")
     ax.plot([*seconds, end], [*values, values[-1]], drawstyle="steps-post", label=label, **look)
     dot_size = 3.5 if len(values) < CROWDED_STEPS else 0
     ax.plot(seconds, values, "o", color=look["color"], markersize=dot_size)

@@ -262,7 +262,7 @@ def _name_sensors(ax: Axes, outcome: Outcome, size: float) -> None:
     ids = scenario.sensor_ids
     limiting = limiting_sensors(outcome)[:MOST_LIMITING_NAMED]
     named = range(len(ids)) if len(ids) <= MOST_NAMED else limiting
-    names = style.plain_names([ids[sensor] for sensor in named], LONGEST_NAME)
+    names = style.safe_labels([ids[sensor] for sensor in named], LONGEST_NAME)
     limiting_font_size = style.FONT_SIZE - 2 if len(limiting) <= MOST_NAMED else style.FONT_SIZE - 3.5
 
     for sensor, name in zip(named, names, strict=True):

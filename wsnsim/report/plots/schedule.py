@@ -77,5 +77,5 @@ def draw_schedule(ax: Axes, result: Result) -> None:
 
 def _name_rows(ax: Axes, names: list[str]) -> None:
     font_size = style.FONT_SIZE - 2 if len(names) > 20 else style.FONT_SIZE
-    ax.set_yticks(np.arange(1, len(names) + 1), style.plain_names(names, longest=24), fontsize=font_size)
+    ax.set_yticks(np.arange(1, len(names) + 1), style.safe_labels(names, longest=24), fontsize=font_size)
     ax.tick_params(axis="y", length=0)

@@ -28,7 +28,7 @@ class SensingAreas:
         self.field_of_view = sectors.field_of_view if sectors else 360.0
         self.heading = sectors.heading if sectors else np.zeros(len(scenario.sensor_ids))
 
-    def near_a_wall(self) -> IntArray:
+    def with_own_outline(self) -> IntArray:
         """The sensors whose area may not be a whole sector or disc, so that only `rings` can draw it.
 
         Those are the sensors near a wall, or all of them if the model gives another shape.

@@ -123,7 +123,7 @@ def say_empty(ax: Axes, text: str) -> None:
     ax.set(xticks=[], yticks=[])
 
 
-def plain(text: str, longest: int = 60) -> str:
+def safe_label(text: str, longest: int = 60) -> str:
     """A user's text made fit for a label: on one line, shortened, and read neither as mathtext nor as hidden."""
     label = shortened(one_line(text), longest)
     if label.startswith("_"):
@@ -131,10 +131,10 @@ def plain(text: str, longest: int = 60) -> str:
     return label.replace("$", r"\$")
 
 
-def plain_names(names: Sequence[str], longest: int) -> list[str]:
+def safe_labels(names: Sequence[str], longest: int) -> list[str]:
     """Labels that still differ when they are shortened."""
     short_names = shortened_apart([one_line(name) for name in names], longest)
-    return [plain(name, longest) for name in short_names]
+    return [safe_label(name, longest) for name in short_names]
 
 
 def panel_title(text: str, inches: float) -> str:
@@ -143,7 +143,7 @@ def panel_title(text: str, inches: float) -> str:
     line_length = int(inches * _TITLE_LETTERS_PER_INCH * len(widths) / sum(widths))
     longest = 3 * line_length - 10  # Lines break between words, which leaves some of their room unused.
     lines = textwrap.wrap(shortened(one_line(text), longest), line_length)
-    return "\n".join(plain(line, line_length) for line in lines)
+    return "\n".join(safe_label(line, line_length) for line in lines)
 
 
 def _letter_width(letter: str) -> float:
@@ -156,7 +156,7 @@ def _letter_width(letter: str) -> float:
 def set_title(ax: Axes, text: str, pad: float | None = None) -> None:
     """Set a title at the left, in several lines if it is long."""
     if len(text) <= _LONGEST_TITLE:
-        title = plain(text, _LONGEST_TITLE)
+        title = safe_label(text, _LONGEST_TITLE)
     else:
         width, _ = size_in_inches(ax)
         title = panel_title(text, width)

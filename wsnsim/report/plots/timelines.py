@@ -13,7 +13,7 @@ from wsnsim.report.plots import style
 from wsnsim.report.plots.periods import evenly
 from wsnsim.report.plots.states import charge_percent
 from wsnsim.report.plots.time_axis import fit_time, label_rounds
-from wsnsim.report.text.durations import aside
+from wsnsim.report.text.durations import duration_in_brackets
 from wsnsim.report.text.units import unit_of
 from wsnsim.report.text.wording import DEATH_LABELS, counted, lifetime_text
 from wsnsim.simulation.result import Result, death_rounds, rounds_to_death
@@ -48,7 +48,7 @@ def draw_coverage(ax: Axes, outcome: Outcome, name: str) -> None:
         lasts = lifetime_text(result.lifetime_periods, outcome.lifetime_is_open, "round")
     else:
         lasts = _lifetime_with_duration(outcome)
-    label = f"{style.plain(name, LONGEST_NAME)}: lifetime {lasts}"
+    label = f"{style.safe_label(name, LONGEST_NAME)}: lifetime {lasts}"
     draw_steps(ax, result, coverage, label=label, zorder=4 if is_first else 3, **look)
     _mark_end_of_lifetime(ax, outcome, coverage, colour)
     if is_first:
@@ -70,7 +70,7 @@ def _lifetime_with_duration(outcome: Outcome) -> str:
     """The lifetime in words, such as "at least 42 periods (9.7 months)"."""
     periods = outcome.result.lifetime_periods
     hours = periods * outcome.result.scenario.period_hours
-    return lifetime_text(periods, outcome.lifetime_is_open) + aside(hours)
+    return lifetime_text(periods, outcome.lifetime_is_open) + duration_in_brackets(hours)
 
 
 def _mark_end_of_lifetime(ax: Axes, outcome: Outcome, coverage: FloatArray, colour: str) -> None:
@@ -136,7 +136,7 @@ def _draw_alive_by_round(ax: Axes, outcome: Outcome) -> None:
     """Draw the usual curve of papers on clustering, with its three deaths marked. Several runs may share the axes."""
     result = outcome.result
     look = style.next_series(ax)
-    name = style.plain(curve_name(outcome), LONGEST_NAME)
+    name = style.safe_label(curve_name(outcome), LONGEST_NAME)
     ax.set(xlabel="Rounds", ylabel="Sensors alive")
     _draw_countdown(ax, rounds_to_death(result), result.periods, label=name, zorder=3, clip_on=False, **look)
 
@@ -184,7 +184,7 @@ def mark_bound(ax: Axes, outcome: Outcome, *, by_round: bool = False) -> None:
         label = f"{name}: {counted(bound, 'round')}"
     else:
         place = bound * outcome.result.scenario.period_hours
-        label = f"{name}: {counted(bound, 'period')}{aside(place)}"
+        label = f"{name}: {counted(bound, 'period')}{duration_in_brackets(place)}"
 
     if bound <= FURTHEST_BOUND * outcome.result.periods:
         ax.axvline(place, color=style.VERMILION, linestyle="--", linewidth=1.4, label=label)

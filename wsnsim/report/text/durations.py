@@ -41,6 +41,6 @@ def duration_with_days(hours: float) -> str:
     return f"{duration(hours)}, {hours / DAYS.hours:,.0f} days"
 
 
-def aside(hours: float) -> str:
+def duration_in_brackets(hours: float) -> str:
     """A duration in brackets, such as " (17.5 months)", to follow a count of periods. A short time gets none."""
     return "" if time_unit(hours) == HOURS else f" ({duration(hours)})"

@@ -1,5 +1,8 @@
 """What the analysis knows of the columns of runs.csv. Any other column is averaged plainly, under its own name."""
 
+from collections.abc import Iterable, Sequence
+
+from wsnsim.errors import InputError, suggestion
 from wsnsim.report.text.wording import DEATH_LABELS
 from wsnsim.simulation.result import DEATH_ROUNDS
 
@@ -31,3 +34,14 @@ _HEADINGS = {
 def heading(column: str) -> str:
     """The name of a column in tables, sentences and figures."""
     return _HEADINGS.get(column, column)
+
+
+def checked_metrics(chosen: str | Iterable[str], columns: Sequence[str]) -> list[str]:
+    """The metrics that a user named, each once. All must be among `columns`."""
+    names = [chosen] if isinstance(chosen, str) else chosen
+    metrics = list(dict.fromkeys(names))
+    for name in metrics:
+        if name not in columns:
+            remedy = suggestion(str(name), columns)
+            raise InputError(f"metric {name!r} is not a column of figures in runs.csv. {remedy}")
+    return metrics

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from statistics import fmean
 
-from wsnsim.errors import InputError, suggestion
 from wsnsim.study.analysis.groups import Group
-from wsnsim.study.analysis.metrics import LIFETIMES
+from wsnsim.study.analysis.metrics import LIFETIMES, checked_metrics
 from wsnsim.study.analysis.ranking import ENERGY, LIFETIME, Criterion
 from wsnsim.study.analysis.samples import Samples
 from wsnsim.study.store.manifest import Case, KeyValue, Manifest, Variant
@@ -169,14 +168,3 @@ def values_by_key(settings: Iterable[Setting]) -> dict[str, list[KeyValue]]:
     for key, value in distinct_pairs:
         found.setdefault(key, []).append(value)
     return found
-
-
-def checked_metrics(chosen: str | Iterable[str], columns: Sequence[str]) -> list[str]:
-    """The metrics that a user named, each once. All must be among `columns`."""
-    names = [chosen] if isinstance(chosen, str) else chosen
-    metrics = list(dict.fromkeys(names))
-    for name in metrics:
-        if name not in columns:
-            remedy = suggestion(str(name), columns)
-            raise InputError(f"metric {name!r} is not a column of figures in runs.csv. {remedy}")
-    return metrics

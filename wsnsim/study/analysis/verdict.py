@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from wsnsim.report.text.durations import aside
+from wsnsim.report.text.durations import duration_in_brackets
 from wsnsim.report.text.wording import counted, listed
 from wsnsim.study.analysis.formatting import at_least, decimals, energy_with_interval, mean_text, with_interval
 from wsnsim.study.analysis.metrics import heading
@@ -74,7 +74,7 @@ def _best_figures(standing: Standing) -> str:
     if standing.ranking == BY_LIFETIME:
         periods = -standing.best_rank[0]
         is_lower_limit = any(pool.samples.mean(LIFETIME.column).may_be_higher for pool in standing.leaders)
-        length = aside(periods * case.period_hours)
+        length = duration_in_brackets(periods * case.period_hours)
         return f"a mean lifetime of {at_least(is_lower_limit)}{periods:,.1f} periods{length}"
     uncovered, mah = standing.best_rank
     return f"a mean of {uncovered:,.1f} uncovered point-periods and {case.unit.number(mah)} {case.unit.symbol}"

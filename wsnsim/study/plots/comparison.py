@@ -26,7 +26,7 @@ _DRAWINGS: dict[str, Callable[[Axes, Sequence[Group]], None]] = {
 
 def draw_panel(kind: str, groups: Sequence[Group], ax: Axes | None = None) -> Axes:
     """Draw one scenario, with a legend of its own."""
-    longest = max(len(style.plain(group.variant.label)) for group in groups)
+    longest = max(len(style.safe_label(group.variant.label)) for group in groups)
     fitting = _LEGEND_LETTERS // (longest + KEY_LETTERS)
     legend_columns = max(1, min(3, fitting))
     legend_rows = math.ceil(len(groups) / legend_columns)
@@ -56,7 +56,7 @@ def _grid(kind: str, scenarios: Sequence[Sequence[Group]]) -> Figure:
     columns = 2 if len(scenarios) in (2, 4) else min(3, len(scenarios))
     rows = math.ceil(len(scenarios) / columns)
     width = 3.8 * max(2, columns)
-    labels = {style.plain(group.variant.label) for group in groups}
+    labels = {style.safe_label(group.variant.label) for group in groups}
     entry_letters = max(map(len, labels)) + KEY_LETTERS
     legend_columns = max(1, int(width * _LEGEND_LETTERS_PER_INCH) // entry_letters)
     legend_rows = math.ceil(len(labels) / legend_columns)

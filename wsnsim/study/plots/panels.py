@@ -202,7 +202,7 @@ def _draw_against_time(ax: Axes, groups: Sequence[Group], key: str, label: str, 
         values = [scale * run.simulated[key] for run in group.runs.values()]
         mean = np.mean(values)
         means.append(mean)
-        name = style.plain(group.variant.label)
+        name = style.safe_label(group.variant.label)
         if group.is_protocol:
             ax.axhline(mean, linewidth=1.2, label=f"{name} (no planning)", **style.series_style(number))
         else:
@@ -251,7 +251,9 @@ def _draw_steps(
     """Draw the mean of runs × period boundaries, in a band from the lowest run to the highest."""
     times = np.arange(curves.shape[1]) * period_width
     look = style.series_style(number)
-    ax.step(times, curves.mean(axis=0), where="post", label=style.plain(group.variant.label), linewidth=1.6, **look)
+    ax.step(
+        times, curves.mean(axis=0), where="post", label=style.safe_label(group.variant.label), linewidth=1.6, **look
+    )
     if band and len(curves) > 1:
         lowest = curves.min(axis=0)
         highest = curves.max(axis=0)

@@ -136,7 +136,7 @@ class SweepPanel:
     def _legend_label(self, name: str, layer: int) -> str:
         if len(self._slices) > 1:
             name += f", {setting_text(self._slices[layer])}"
-        return style.plain(name, _LONGEST_LABEL)
+        return style.safe_label(name, _LONGEST_LABEL)
 
     def _draw_bound(self, layer: int, settings: Sequence[Setting]) -> None:
         """Draw the upper bound: as a curve over numbers, and else as a level stroke over each value."""
@@ -163,7 +163,7 @@ class SweepPanel:
             places = np.arange(self._line_count, dtype=np.float64) - (self._line_count - 1) / 2
             _tick_names(self._ax, places, self._pools.variants)
             return
-        self._ax.set_xlabel(style.plain(_AXIS_LABELS.get(x.key, x.key)))
+        self._ax.set_xlabel(style.safe_label(_AXIS_LABELS.get(x.key, x.key)))
         texts = [value_text(value) for value in x.values]
         if x.is_numeric:
             _tick_numbers(self._ax, x.places, texts)
@@ -200,7 +200,7 @@ def _note_fewer_samples(ax: Axes, places: FloatArray, means: Sequence[Mean], exp
 
 
 def _tick_names(ax: Axes, places: FloatArray, names: Sequence[str]) -> None:
-    names = style.plain_names(names, 40)
+    names = style.safe_labels(names, 40)
     letters = len(names) * max(map(len, names))
     look: Look = {}
     if letters > _MOST_UPRIGHT_LETTERS:
@@ -228,7 +228,7 @@ def _label_y(ax: Axes, column: str) -> None:
     An amount starts at zero, so that heights compare as the values do. Coverage differs only in its last per cent, so
     its axis spans just the data.
     """
-    ax.set_ylabel(style.plain(heading(column)))
+    ax.set_ylabel(style.safe_label(heading(column)))
     if not np.isfinite(ax.dataLim.ymax):
         style.say_empty(ax, "No mean: runs lack this figure")
         return

@@ -12,7 +12,7 @@ from wsnsim.model.arrays import FloatArray, IntArray
 from wsnsim.model.scenario import Scenario
 from wsnsim.report.plots import style
 from wsnsim.report.plots.time_axis import label_time
-from wsnsim.report.text.durations import aside
+from wsnsim.report.text.durations import duration_in_brackets
 from wsnsim.study.statistics import Band
 
 _MOST_BARS = 40
@@ -38,7 +38,7 @@ def draw(trials: TrialCurves, what: str, ax: Axes | None, label: str | None) -> 
     ax = style.new_axes(ax)
     series = sum(artist.get_gid() == _SERIES for artist in ax.get_children())
     if label is not None:
-        label = style.plain(label)
+        label = style.safe_label(label)
     title, time_label, drawing = _PLOTS[what]
     drawing(trials, ax, series, label)
     style.set_title(ax, f"{title}: {trials.scenario.name}, {len(trials.lifetimes)} runs")
@@ -65,7 +65,7 @@ def _draw_lifetimes(trials: TrialCurves, ax: Axes, series: int, label: str | Non
     ax.bar(middles, counts, 0.9 * bar_width, color=colour, alpha=0.8 if label is None else 0.55, label=label)
     mean = float(trials.lifetimes.mean())
     at_least = "at least " if trials.lifetime_is_open else ""
-    length = aside(mean * trials.scenario.period_hours)
+    length = duration_in_brackets(mean * trials.scenario.period_hours)
     words = None if label else f"Mean, {at_least}{mean:.1f} periods{length}"
     ax.axvline(mean, color=colour if label else style.INK, linestyle="--", linewidth=1.2, label=words, gid=_SERIES)
     ax.set(ylabel="Runs")
