@@ -2,14 +2,13 @@
 
 import csv
 import json
-import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
 import shapely
 from mixed_models import mixed_scenario
-from support import chain, write_scenario
+from support import chain, page_text, write_scenario
 
 import wsnsim
 from wsnsim.report.findings import run_findings
@@ -24,11 +23,6 @@ REPORTING = {"demand.at_sensors": True, "energy.profile": "first-order", "sensor
 
 def labels(ax):
     return [text.get_text() for text in ax.get_legend().get_texts()]
-
-
-def page_without_pictures(path):
-    """A picture is a long text in base 64, in which any short word may turn up by chance."""
-    return re.sub(r"base64,[A-Za-z0-9+/=]+", "", path.read_text(encoding="utf-8"))
 
 
 @pytest.fixture
@@ -88,7 +82,7 @@ def test_a_study_in_joules(reporting, tmp_path):
     study = wsnsim.compare(reporting, ["all-on", "redundancy"], seeds=2, out=tmp_path / "study", workers=1)
     row = next(csv.DictReader((tmp_path / "study" / "runs.csv").read_text().splitlines()))
     assert (float(row["energy_j"]), row["rounds_to_all_dead"]) == (pytest.approx(0.0016, rel=1e-3), "4")
-    page = page_without_pictures(tmp_path / "study" / "report.html")
+    page = page_text(tmp_path / "study" / "report.html")
     assert "Energy (J)" in study.to_markdown()
     assert "Energy (J)" in page
     assert "mAh" not in study.to_markdown() + study.verdict + page
