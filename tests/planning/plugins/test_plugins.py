@@ -186,3 +186,14 @@ def test_one_broken_installed_plug_in_does_not_stop_the_others(tmp_path, monkeyp
 def test_a_strategy_out_of_time_holds_its_routes_while_they_are_affordable(tmp_path):
     solution = wsnsim.plan(chain(tmp_path), lambda state: ["b"], time_limit=1e-9)
     assert (solution.plan.routes(), solution.stopped_by) == (BOTH * 3 + [{}], "time limit")
+
+
+def test_each_of_many_objects_counts_in_the_fingerprint():
+    class Rule:
+        def __init__(self, name):
+            self.name = name
+
+    rules = [Rule(f"rule {number}.") for number in range(200)]
+    first, second = (fingerprint(lambda state: rules) for _ in range(2))
+    assert first == second
+    assert [rule.name for rule in rules if rule.name not in second] == []

@@ -16,14 +16,15 @@ def fingerprint(function: object) -> str:
     """
     unwrapped = getattr(function, "func", function)  # A partial has its function there.
     home = getattr(unwrapped, "__module__", "")
-    return _describe(function, home, set())
+    return _describe(function, home, {})
 
 
-def _describe(value: object, home: str, seen: set[int]) -> str:
+def _describe(value: object, home: str, seen: dict[int, object]) -> str:
     """Return a value as text that is the same in every process.
 
     What the module `home` defines is described part by part, and anything else by its repr, without its address.
-    `seen` holds the ids of the values already described, so that a value which contains itself has an end.
+    `seen` holds the values already described, by id, so that a value which contains itself has an end. It keeps
+    them alive too: otherwise a new value could get the id of a freed one, and be left out.
     """
 
     def each(*values: object) -> str:
@@ -44,11 +45,11 @@ def _describe(value: object, home: str, seen: set[int]) -> str:
     if id(value) in seen:
         return "..."
     if isinstance(value, list | dict):
-        seen.add(id(value))
+        seen[id(value)] = value
         items = value.items() if isinstance(value, dict) else value
         return each(*items)
     if getattr(value, "__module__", None) == home:
-        seen.add(id(value))
+        seen[id(value)] = value
         return each(*_parts(value))
     return re.sub(r" at 0x[0-9a-fA-F]+", "", repr(value))
 
