@@ -16,7 +16,7 @@ from pydantic import (
 
 from wsnsim.io.table_in_memory import TableInMemory
 from wsnsim.model import limits
-from wsnsim.model.mote_energy import CHECK_DURATION_MS
+from wsnsim.model.mote import CHECK_DURATION_MS
 
 FORMAT = 1
 METRES_PER_UNIT = {"m": 1.0, "km": 1e3, "dm": 0.1, "cm": 0.01, "mm": 1e-3, "ft": 0.3048, "in": 0.0254, "yd": 0.9144}

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from wsnsim.model.energy import Energy
 from wsnsim.model.first_order import FirstOrderEnergy
 from wsnsim.model.hardware import MICAZ_LEVELS
-from wsnsim.model.mote_energy import MoteEnergy
+from wsnsim.model.mote import MoteEnergy
 
 Levels = tuple[tuple[float, float], ...]
 """The output power (dBm) and current (mA) of each transmit level."""

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import Literal
 
 from wsnsim.model.arrays import IntArray
-from wsnsim.model.mote_energy import duty_cycled
+from wsnsim.model.mote import duty_cycled
 from wsnsim.model.plan import ASLEEP
 from wsnsim.model.scenario import Scenario
 from wsnsim.simulation.control.controller import Controller

@@ -6,7 +6,7 @@ Idle wake-ups are no events. They are part of a sensor's steady current, and the
 import numpy as np
 
 from wsnsim.model.hardware import Radio
-from wsnsim.model.mote_energy import MoteEnergy
+from wsnsim.model.mote import MoteEnergy
 from wsnsim.simulation.packet.channel import MS_PER_HOUR
 from wsnsim.simulation.packet.radios import BatteryRadios
 

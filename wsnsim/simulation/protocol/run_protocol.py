@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 
 from wsnsim.errors import InputError, PlannerError
-from wsnsim.model.mote_energy import duty_cycled
+from wsnsim.model.mote import duty_cycled
 from wsnsim.model.scenario import Scenario
 from wsnsim.planning.plugins.plugin import Plugin
 from wsnsim.planning.settings import PlanSettings
