@@ -188,9 +188,8 @@ class Result:
         scenario = self.scenario
         number = np.arange(1, self.periods + 1)
         end_hours = number.astype(np.float64) * scenario.period_hours
-        dead = _count_until(
-            self.death_hours, end_hours * (1 - _ROUNDING)
-        )  # A death on a boundary is the next period's.
+        # A death on a boundary is the next period's.
+        dead = _count_until(self.death_hours, end_hours * (1 - _ROUNDING))
         columns = {
             "period": number,
             "end_hours": end_hours,

@@ -90,8 +90,8 @@ def _draw_other_coverages(ax: Axes, outcome: Outcome) -> None:
     result = outcome.result
     if outcome.kind == "protocol":
         _draw_coverage_at_each_instant(ax, result)
-    if (result.covered != result.connected).any():
-        sensed = _percent_of_points(result, result.covered)
+    if (result.sensed != result.connected).any():
+        sensed = _percent_of_points(result, result.sensed)
         draw_steps(ax, result, sensed, color=style.SKY, lw=1.2, label="Sensed, with or without a route")
     if result.packets is not None:
         observed = _percent_of_points(result, result.packets.observed)
