@@ -10,7 +10,7 @@ from pathlib import Path
 from wsnsim.errors import PlannerError
 from wsnsim.planning.plugins.fingerprint import fingerprint
 from wsnsim.planning.plugins.plugin import Plugin
-from wsnsim.planning.plugins.registry import resolve
+from wsnsim.planning.plugins.registry import PlannerSource, resolve
 from wsnsim.study.packing.neighbours import importing_afresh, with_neighbours
 from wsnsim.study.packing.origin import PlannerOrigin
 from wsnsim.study.packing.pickling import pickle_with_digest
@@ -91,7 +91,7 @@ class PackedPlanner:
             return False
 
 
-def pack(planner: PlannerLike) -> tuple[Plugin, PackedPlanner]:
+def pack(planner: PlannerSource) -> tuple[Plugin, PackedPlanner]:
     """Load a callable, an installed name or FILE.py:FUNCTION. Return the plug-in, and its packed form."""
     if not isinstance(planner, str):
         return _pack_callable(planner)
@@ -119,7 +119,7 @@ def _pack_file(file_and_function: str) -> tuple[Plugin, PackedPlanner]:
     return plugin, PackedPlanner(origin, files, home=file.parent)
 
 
-def _pack_callable(function: Callable[..., object]) -> tuple[Plugin, PackedPlanner]:
+def _pack_callable(function: Callable[..., object] | Plugin) -> tuple[Plugin, PackedPlanner]:
     plugin = resolve(function)
     try:
         content, digest = pickle_with_digest(plugin.function)
