@@ -111,6 +111,7 @@ class Graph:
         """Count, for each demand point, the marked sensors that sense it."""
         marked_entries = np.repeat(self._checked_mask(sensors), np.diff(self.cover_start))
         sensed = self.cover_point[marked_entries]
+        del marked_entries  # On the largest sites, counting needs the memory.
         return np.bincount(sensed, minlength=self.point_count)
 
     def covered_by(self, sensors: BoolArray) -> BoolArray:
