@@ -57,7 +57,7 @@ def _on_confirmation(runs: Sequence[Record], counts: RunCounts) -> list[str]:
     lines = []
     if counts.broken:
         lines.append(f"{counts.broken:,} of {len(runs):,} plans broke in simulation.")
-    plans = [run for run in runs if run.confirmed is not None]
+    plans = [run for run in runs if not run.is_protocol]
     differing = sum(not run.confirmed and not _broke(run) for run in plans)
     if plans and all(run.confirmed for run in plans):
         lines.append("The simulation confirmed every plan.")
