@@ -35,10 +35,10 @@ class RadioDiscs(LinkModel):
         others = sender != node
         sender = sender[others]
         node = node[others]
-        start = start - np.arange(len(start))
         x, y = site.node_xy.T
         metres = np.hypot(x[sender] - x[node], y[sender] - y[node])
-        return LinkRows(start, node, metres, site.radio.level_for(metres))
+        start_of_others = start - np.arange(len(start))
+        return LinkRows(start_of_others, node, metres, site.radio.level_for(metres))
 
     def probe(self, site: Site) -> LinkProbe:
         return DiscProbe(site)
