@@ -97,9 +97,9 @@ class PairSearch:
             pairs = pairs[pairs["v"] <= reach[pairs["i"]]]
         # One number for each pair sorts quickest: the origin in its high 32 bits, and the target in the low ones.
         keys = np.sort(pairs["i"].astype(np.int64) << 32 | pairs["j"])
-        origins = keys >> 32
+        counts = np.bincount(keys >> 32, minlength=len(batch))
         targets = keys.astype(np.int32)
-        return np.bincount(origins, minlength=len(batch)), targets
+        return counts, targets
 
     def _count(self) -> int:
         order = spatial_index(self.origins).indices  # Neighbours in turn share the processor's cache.
