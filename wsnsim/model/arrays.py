@@ -36,6 +36,11 @@ def are_indices(values: IntArray, count: int) -> bool:
     return bool(((values >= 0) & (values < count)).all())
 
 
+def is_mask(values: NDArray[Any]) -> bool:
+    """Tell whether the array holds only booleans, or zeros and ones."""
+    return values.dtype == bool or bool(((values == 0) | (values == 1)).all())
+
+
 def starts_of_kept(start: IntArray, kept: BoolArray) -> IntArray:
     """Return where each sparse row starts once only the marked entries are left.
 

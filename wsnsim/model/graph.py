@@ -9,7 +9,16 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
 from wsnsim.errors import InputError
-from wsnsim.model.arrays import BoolArray, FloatArray, IntArray, freeze_arrays, read_only, row_of_each, starts_of_kept
+from wsnsim.model.arrays import (
+    BoolArray,
+    FloatArray,
+    IntArray,
+    freeze_arrays,
+    is_mask,
+    read_only,
+    row_of_each,
+    starts_of_kept,
+)
 from wsnsim.model.energy import Costs
 from wsnsim.model.point_groups import PointGroups, group_points
 
@@ -159,7 +168,6 @@ class Graph:
     def _checked_mask(self, sensors: BoolArray) -> BoolArray:
         """Return a user's mask as booleans. Zeros and ones would otherwise be taken as positions in an array."""
         given = np.asarray(sensors)
-        is_mask = given.shape == (self.sensor_count,) and (given.dtype == bool or np.isin(given, (0, 1)).all())
-        if not is_mask:
+        if given.shape != (self.sensor_count,) or not is_mask(given):
             raise InputError(f"that is not a mask of sensors. Give {self.sensor_count} booleans, or zeros and ones.")
         return given.astype(bool, copy=False)

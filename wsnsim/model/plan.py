@@ -94,11 +94,6 @@ def as_array(candidate: Any) -> NDArray[Any] | None:
         return None
 
 
-def is_mask(matrix: NDArray[Any]) -> bool:
-    """Whether the array holds only booleans, or zeros and ones, as a mask of the sensors to wake does."""
-    return matrix.dtype == bool or bool(((matrix == 0) | (matrix == 1)).all())
-
-
 def first_stray_parent(matrix: NDArray[Any], node_count: int) -> int | None:
     """The first entry that is neither a node's number nor `ASLEEP`, or None if there is none."""
     if matrix.size == 0 or (matrix.min() >= ASLEEP and matrix.max() < node_count):

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from wsnsim.errors import InputError, PlannerError
-from wsnsim.model.arrays import IntArray
-from wsnsim.model.plan import ASLEEP, Plan, as_array, first_stray_parent, is_mask, lists_routes
+from wsnsim.model.arrays import IntArray, is_mask
+from wsnsim.model.plan import ASLEEP, Plan, as_array, first_stray_parent, lists_routes
 from wsnsim.planning.contract import Proposal, Task
 from wsnsim.planning.plugins.plugin import Plugin
 from wsnsim.planning.scoring import InfeasibleError, Score, periods_asleep, score

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from wsnsim.errors import InputError
 from wsnsim.io.scenario_file import ScenarioSource, as_scenario
-from wsnsim.model.plan import Plan, as_array, first_stray_parent, is_mask, lists_routes
+from wsnsim.model.arrays import is_mask
+from wsnsim.model.plan import Plan, as_array, first_stray_parent, lists_routes
 from wsnsim.model.scenario import Scenario
 from wsnsim.planning.make_plan import fixed_task
 from wsnsim.planning.scoring import InfeasibleError, score
