@@ -15,6 +15,7 @@ import typer
 from wsnsim.cli.panels import OUTPUT, PLANNING, STUDY
 from wsnsim.cli.planning_options import ObjectiveName, ObjectiveOption, ReserveOption, TimeLimitOption, split_params
 from wsnsim.cli.progress import progress_bar
+from wsnsim.cli.running import FAULTY
 from wsnsim.cli.scenario_options import ScenarioOptions, scenario_value
 from wsnsim.cli.simulation_options import SimulationOptions
 from wsnsim.cli.terminal import JsonFlag, console, say, show, show_json
@@ -201,7 +202,7 @@ def _finish(results: StudyResults, page: Path) -> None:
     counts = results.counts
     say(f"Runs: {counts['runs']:,} ({counts['reused']:,} reused, {counts['failed']:,} failed). See {page}.")
     if results.faulty or counts["failed"] == counts["runs"]:
-        raise typer.Exit(1)
+        raise typer.Exit(FAULTY)
 
 
 def _parse_params(pairs: Sequence[str]) -> dict[str, list[str]]:
