@@ -107,6 +107,7 @@ def _plan_first(
 def _findings(trials: "Trials") -> str:
     """The lines on lifetime, survival and coverage."""
     from wsnsim.report.text.durations import duration_in_brackets
+    from wsnsim.report.text.wording import at_least
 
     figures: dict[str, Any] = trials.summary()
     mean = figures["lifetime_mean_periods"]
@@ -114,9 +115,8 @@ def _findings(trials: "Trials") -> str:
     interval = figures["lifetime_interval_periods"]
     confidence = f" (95 % confidence: {interval[0]:,.1f} to {interval[1]:,.1f})" if interval else ""
     survivors = figures["runs_on_target_throughout"]
-    at_least = "at least " if survivors else ""
     lines = [
-        f"Lifetime   {at_least}{mean:,.1f} periods{length} on average{confidence}",
+        f"Lifetime   {at_least(survivors > 0)}{mean:,.1f} periods{length} on average{confidence}",
         f"           shortest {figures['lifetime_min_periods']:,}, median {figures['lifetime_median_periods']:,g}, "
         f"longest {figures['lifetime_max_periods']:,}",
         f"Survival   {survivors:,} of {figures['runs']:,} runs met the target to their end",

@@ -130,7 +130,7 @@ def _lifetime(scenario: Scenario, periods: int, advice: str | None) -> str:
     """The lifetime in periods and in time. There is `advice` only if the lifetime's end was not reached."""
     if not scenario.network.coverable.any():
         return "0 periods: no demand point can be covered"
-    length = lifetime_text(periods, at_least=advice is not None)
+    length = lifetime_text(periods, is_open=advice is not None)
     time = duration_with_days(periods * scenario.period_hours)
     text = f"{length} ({time}) covering {100 * scenario.coverage_target:g} % of the coverable points"
     return text if advice is None else f"{text}. {advice}"

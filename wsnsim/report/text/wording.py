@@ -13,9 +13,13 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{ending}"
 
 
-def lifetime_text(periods: int, at_least: bool, noun: str = "period") -> str:
-    length = counted(periods, noun)
-    return f"at least {length}" if at_least else length
+def at_least(applies: bool) -> str:
+    """The words before a figure that is only a lower limit, or nothing."""
+    return "at least " if applies else ""
+
+
+def lifetime_text(periods: int, is_open: bool, noun: str = "period") -> str:
+    return at_least(is_open) + counted(periods, noun)
 
 
 def listed(items: Sequence[str], most: int = 5) -> str:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from wsnsim.report.text.markup import TextTable, latex_table, markdown_table, markdown_text
 from wsnsim.report.text.units import Unit
+from wsnsim.report.text.wording import at_least
 from wsnsim.study.analysis.gaps import Gaps, count_energy_gaps, mean_gaps
 from wsnsim.study.analysis.samples import Mean
 from wsnsim.study.statistics import Estimate
@@ -42,10 +43,6 @@ class ShownTable(NamedTuple):
 def with_dashes(columns: Mapping[str, Sequence[str | None]]) -> dict[str, list[str]]:
     """The same columns, with a dash in each empty cell."""
     return {name: [cell or NOTHING for cell in cells] for name, cells in columns.items()}
-
-
-def at_least(applies: bool) -> str:
-    return "at least " if applies else ""
 
 
 def mean_text(mean: Mean, digits: int = 1) -> str | None:

@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 
 from wsnsim.report.text.durations import HOURS, duration, time_unit
-from wsnsim.report.text.wording import DEATH_LABELS
+from wsnsim.report.text.wording import DEATH_LABELS, at_least
 from wsnsim.study.analysis.formatting import (
     AT_LEAST_NOTE,
     IDENTICAL_NOTE,
     ShownTable,
     TextRow,
-    at_least,
     energy_with_interval,
     gap_text,
     mean_text,

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 
 from wsnsim.report.text.durations import duration_in_brackets
-from wsnsim.report.text.wording import counted, listed
-from wsnsim.study.analysis.formatting import at_least, decimals, energy_with_interval, mean_text, with_interval
+from wsnsim.report.text.wording import at_least, counted, listed
+from wsnsim.study.analysis.formatting import decimals, energy_with_interval, mean_text, with_interval
 from wsnsim.study.analysis.metrics import heading
 from wsnsim.study.analysis.pooling import Pools
 from wsnsim.study.analysis.ranking import BY_LIFETIME, ENERGY, LIFETIME, Lead

@@ -13,6 +13,7 @@ from wsnsim.model.scenario import Scenario
 from wsnsim.report.plots import style
 from wsnsim.report.plots.time_axis import label_time
 from wsnsim.report.text.durations import duration_in_brackets
+from wsnsim.report.text.wording import at_least
 from wsnsim.study.statistics import Band
 
 _MOST_BARS = 40
@@ -64,9 +65,8 @@ def _draw_lifetimes(trials: TrialCurves, ax: Axes, series: int, label: str | Non
     middles = np.arange(len(counts)) * bar_width + (bar_width - 1) / 2
     ax.bar(middles, counts, 0.9 * bar_width, color=colour, alpha=0.8 if label is None else 0.55, label=label)
     mean = float(trials.lifetimes.mean())
-    at_least = "at least " if trials.lifetime_is_open else ""
     length = duration_in_brackets(mean * trials.scenario.period_hours)
-    words = None if label else f"Mean, {at_least}{mean:.1f} periods{length}"
+    words = None if label else f"Mean, {at_least(trials.lifetime_is_open)}{mean:.1f} periods{length}"
     ax.axvline(mean, color=colour if label else style.INK, linestyle="--", linewidth=1.2, label=words, gid=_SERIES)
     ax.set(ylabel="Runs")
     ax.yaxis.set_major_locator(MaxNLocator(integer=True))

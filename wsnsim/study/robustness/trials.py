@@ -15,6 +15,7 @@ from wsnsim.model.scenario import Scenario
 from wsnsim.report.exports import checked_exports, picture_formats
 from wsnsim.report.folder import ResultFolder
 from wsnsim.report.text.tables import html_table, named_values
+from wsnsim.report.text.wording import at_least
 from wsnsim.simulation.checks import one_of
 from wsnsim.simulation.tables import Columns, as_lists
 from wsnsim.study.statistics import Band, coverage_percent, mean_band, share_band
@@ -49,8 +50,7 @@ class Trials:
     runs: tuple[Trial, ...]
 
     def __repr__(self) -> str:
-        at_least = "at least " if self._on_target_throughout else ""
-        mean = f"{at_least}{self.lifetimes.mean():.1f}"
+        mean = f"{at_least(self._on_target_throughout > 0)}{self.lifetimes.mean():.1f}"
         return f"<{len(self.runs)} runs on {self.scenario.name!r}: mean lifetime {mean} periods>"
 
     @property
