@@ -6,7 +6,6 @@ Targets for that table: delivery within 1.5 points on all cases but chain-50ms, 
 """
 
 import argparse
-import csv
 import math
 import subprocess
 import sys
@@ -19,7 +18,7 @@ from unittest.mock import patch
 
 import numpy as np
 from markdown_table import print_table
-from planner_support import OUTSIDE
+from planner_support import OUTSIDE, read_rows
 from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import cdist
 from simulator_support import Point, square_site
@@ -194,8 +193,7 @@ def beside_stock(seeds: int, measured: dict[str, Figures]) -> Iterator[tuple[str
 
 def beside_corrected(measured: dict[str, Figures]) -> Iterator[tuple[str, ...]]:
     """A row for each measured case, beside the stored results of the corrected ns-3."""
-    with (STORED / "reference.csv").open(newline="") as file:
-        stored = {row["case"]: row for row in csv.DictReader(file) if row["variant"] == "corrected"}
+    stored = {row["case"]: row for row in read_rows(STORED / "reference.csv") if row["variant"] == "corrected"}
     for name, ours in measured.items():
         delivery, latency, retries = (float(stored[name][key]) for key in ("delivery", "latency_ms", "retries_per_hop"))
         points = ours.delivered_percent - 100 * delivery

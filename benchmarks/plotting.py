@@ -12,6 +12,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from markdown_table import header, row
 from matplotlib.figure import Figure
 
 import wsnsim
@@ -87,18 +88,16 @@ def scenario_sources(folder: Path) -> dict[str, str]:
 
 
 def main() -> None:
-    print(f"| Command | Median of {HELP_RUNS} |")
-    print("|---|---|")
-    print(f"| `wsnsim --help` | {help_seconds():.2f} s |")
-    print(f"| `wsnsim run --help` | {help_seconds('run'):.2f} s |")
+    header(["Command", f"Median of {HELP_RUNS}"])
+    row("`wsnsim --help`", f"{help_seconds():.2f} s")
+    row("`wsnsim run --help`", f"{help_seconds('run'):.2f} s")
     print()
-    print("| Run | coverage.png | lifetime.png | network.png | schedule.png | report.html |")
-    print("|---|---|---|---|---|---|")
+    header(["Run", "coverage.png", "lifetime.png", "network.png", "schedule.png", "report.html"])
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         for name, source in scenario_sources(folder).items():
             costs = picture_costs(wsnsim.run(source, "peas"), folder)
-            print(f"| {name} | {' | '.join(costs)} |", flush=True)
+            row(name, *costs)
 
 
 if __name__ == "__main__":
