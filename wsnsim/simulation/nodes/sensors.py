@@ -62,24 +62,29 @@ class PlanSensors:
         return np.maximum(self.batteries.balances, 0)
 
     def open_period(self, newly_active: Iterable[int], start: Event) -> None:
-        """Wake the sensors that were asleep, and let every living one pay its sleep current ahead."""
+        """Let every living sensor pay its sleep current ahead, and wake those that were asleep."""
         living = len(self.alive) - self.deaths
         self.used.open_period(self.clock.period_hours * living)
-        self.wake(newly_active, start)
         for number in self.batteries.pay_base_ahead():
             if number not in self.routes.parent:  # An active sensor watches its battery when it pays for its work.
                 battery = self._sensor(number).battery
                 battery.end_own_current()
                 battery.watch()
-
-    def wake(self, numbers: Iterable[int], period_start: Event | None = None) -> None:
         started = self.started
-        for number in numbers:
+        handle_next_event = self.clock.env.step
+        for number in newly_active:
             sensor = started.get(number)
             if sensor is None:
                 started[number] = PlanSensor(number, self)
+                # A process starts by an urgent event. Thousands of them left in the queue would make each one slow.
+                handle_next_event()
             else:
-                sensor.wake(period_start)
+                sensor.wake(start)
+
+    def wake(self, numbers: Iterable[int]) -> None:
+        """Wake sensors in the middle of a period."""
+        for number in numbers:
+            self._sensor(number).wake()
 
     def fail_in(self, hours: float, number: int) -> None:
         """Inject a failure, so many hours after the start of the coming period."""
