@@ -126,15 +126,12 @@ def replan(
     """Plan the `periods` that are left of a simulation, or as many as can be under the lifetime objective."""
     reserve_mah = planning.reserve * scenario.battery_mah
     usable_mah = np.maximum(residual_mah - reserve_mah, 0)
-    # A sensor that will die even asleep is written off, or it would cap the whole plan.
-    sleep_mah = scenario.network.costs.asleep_ma * scenario.period_hours * max(periods, 1)
-    lost = failed | (usable_mah + EPS < sleep_mah)
     task = Task(
-        network=scenario.network.without(lost),
+        network=scenario.network.without(failed),
         periods=periods,
         period_hours=scenario.period_hours,
-        battery_mah=np.where(lost, 0.0, usable_mah),
-        awake=awake & ~lost,
+        battery_mah=np.where(failed, 0.0, usable_mah),
+        awake=awake & ~failed,
         objective=planning.objective,
         required_points=scenario.network.required_points,
         rng=np.random.default_rng(planning.seed),

@@ -10,10 +10,10 @@ import numpy as np
 
 from wsnsim.errors import InputError, PlannerError
 from wsnsim.model.arrays import IntArray, is_mask
-from wsnsim.model.plan import ASLEEP, Plan, as_array, first_stray_parent, lists_routes
+from wsnsim.model.plan import Plan, as_array, first_stray_parent, lists_routes
 from wsnsim.planning.contract import Proposal, Task
 from wsnsim.planning.plugins.plugin import Plugin
-from wsnsim.planning.scoring import InfeasibleError, Score, periods_asleep, score
+from wsnsim.planning.scoring import InfeasibleError, Score, score
 from wsnsim.planning.strategies import plan_by_periods
 
 _ENERGY_TOLERANCE = 1e-6
@@ -76,7 +76,6 @@ def _checked_for_energy(task: Task, plugin: Plugin, parents: IntArray, proposal:
 
 
 def _checked_for_lifetime(task: Task, plugin: Plugin, parents: IntArray, proposal: Proposal) -> CheckedPlan:
-    parents = _before_any_runs_out(task, parents)
     figures = _feasible_score(task, plugin, parents)
     if figures.lifetime_periods < len(parents):
         parents = parents[: figures.lifetime_periods]
@@ -93,16 +92,6 @@ def _feasible_score(task: Task, plugin: Plugin, parents: IntArray) -> Score:
         return score(task, parents)
     except InfeasibleError as error:
         raise PlannerError(f"planner {plugin.name!r} returned an infeasible plan: {error}.") from None
-
-
-def _before_any_runs_out(task: Task, parents: IntArray) -> IntArray:
-    """Cut the plan where a sensor that it never uses would run out asleep.
-
-    The lifetime bound holds only for plans that end before any battery is empty.
-    """
-    unused = np.all(parents == ASLEEP, axis=0)
-    periods = min(len(parents), periods_asleep(task, unused))
-    return parents[: int(periods)]
 
 
 def _checked_bound(

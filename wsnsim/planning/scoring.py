@@ -39,14 +39,15 @@ def score(task: Task, parents: IntArray) -> Score:
     """Work out what a matrix of parents, periods × sensors, covers and draws.
 
     A sensor draws its sleep charge in every period, its `extra_draw` in each period that it is on, and an activation
-    each time that it wakes.
+    each time that it wakes. After its last active period it may run dry, and then it draws nothing.
 
     Raises:
-        InfeasibleError: For a broken route, or an overdrawn battery of a sensor that is ever on.
+        InfeasibleError: For a broken route, or a battery that runs dry before the end of its last active period.
     """
     network = task.network
     covered = np.zeros(len(parents), dtype=np.int64)
     drawn_mah = np.full(network.sensor_count, task.sleep_mah * len(parents))
+    last_active_end = np.zeros(network.sensor_count, dtype=np.int64)
     awake = task.awake
     for first, repeats in _equal_periods(parents):
         active = parents[first] != ASLEEP
@@ -56,13 +57,15 @@ def score(task: Task, parents: IntArray) -> Score:
             raise InfeasibleError(f"in period {first + 1}, {error}") from None
         drawn_mah[active & ~awake] += network.costs.wake_mah
         covered[first : first + repeats] = network.points_covered_by(active)
+        last_active_end[active] = first + repeats
         awake = active
 
-    _check_batteries(task, parents, drawn_mah)
+    final_sleep_mah = task.sleep_mah * (len(parents) - last_active_end)
+    _check_batteries(task, drawn_mah - final_sleep_mah, ever_on=last_active_end > 0)
     off_target = (covered < task.required_points).nonzero()[0]
     return Score(
         covered=covered,
-        # A sensor too weak even to sleep through the horizon gives all it has and no more.
+        # A sleeper that runs dry gives all it has and no more.
         drawn_mah=np.minimum(drawn_mah, network.scenario.battery_mah + EPS),
         uncovered=int((network.total_points - covered).sum()),
         lifetime_periods=int(off_target[0]) if len(off_target) else len(parents),
@@ -106,8 +109,8 @@ def periods_asleep(task: Task, sensors: BoolArray) -> float:
     return float(np.floor((smallest_battery_mah + EPS) / task.sleep_mah))
 
 
-def _check_batteries(task: Task, parents: IntArray, drawn_mah: FloatArray) -> None:
-    ever_on = (parents != ASLEEP).any(axis=0)
+def _check_batteries(task: Task, drawn_mah: FloatArray, ever_on: BoolArray) -> None:
+    """Check what each sensor has drawn by the end of its last active period."""
     past_battery = (ever_on & (drawn_mah > task.battery_mah + EPS)).nonzero()[0]
     if len(past_battery):
         sensor = past_battery[0]
