@@ -71,7 +71,7 @@ class StrategyRun:
 def plan_by_periods(task: Task, plugin: Plugin, settings: Mapping[str, object]) -> IntArray:
     """Ask a strategy for each period in turn, and return the matrix of parents.
 
-    A period's budget is the charge that is left, less what it takes to sleep through all later periods. Under the
+    A period may use all the charge that is left, so nothing that the strategy does depends on the horizon. Under the
     lifetime objective, the plan ends before the first period that misses the target.
     """
     network = task.network
@@ -81,12 +81,10 @@ def plan_by_periods(task: Task, plugin: Plugin, settings: Mapping[str, object]) 
     residual_mah = task.battery_mah
     awake = task.awake
     for period in range(task.periods):
-        later_periods = task.periods - period - 1
-        budget_mah = residual_mah - sleep_mah * later_periods
         if period > 0 and task.monitor.should_stop():
-            return _with_last_routes_held(task, matrix, period, spare_mah=budget_mah - sleep_mah)
+            return _with_last_routes_held(task, matrix, period, residual_mah)
 
-        parents = strategy.routes(task.first_period + period, residual_mah, budget_mah, awake)
+        parents = strategy.routes(task.first_period + period, residual_mah, residual_mah, awake)
         matrix[period] = parents
         active = parents != ASLEEP
         if task.objective == "lifetime" and network.points_covered_by(active) < task.required_points:
@@ -106,15 +104,15 @@ def route_masks(task: Task, masks: BoolArray) -> tuple[IntArray, Score]:
     return parents, score(task, parents)
 
 
-def _with_last_routes_held(task: Task, matrix: IntArray, planned: int, spare_mah: FloatArray) -> IntArray:
-    """Finish a plan when there is no time to ask the strategy: repeat its last period while the spare charge lasts.
+def _with_last_routes_held(task: Task, matrix: IntArray, planned: int, residual_mah: FloatArray) -> IntArray:
+    """Finish a plan when there is no time to ask the strategy: repeat its last period while the charge lasts.
 
-    The first `planned` periods of the matrix are filled in. `spare_mah` is what each sensor has beyond its sleep.
+    The first `planned` periods of the matrix are filled in. `residual_mah` is the charge that they leave.
     """
     last_routes = matrix[planned - 1]
-    draw_mah = extra_draw(task.network, last_routes, task.period_hours)
-    drawing = draw_mah > 0
-    repeats_by_sensor = spare_mah[drawing] // draw_mah[drawing]
+    draw_mah = task.sleep_mah + extra_draw(task.network, last_routes, task.period_hours)
+    drawing = (last_routes != ASLEEP) & (draw_mah > 0)
+    repeats_by_sensor = residual_mah[drawing] // draw_mah[drawing]
     repeats = int(np.min(repeats_by_sensor, initial=task.periods - planned))
     end = planned + max(0, repeats)
     matrix[planned:end] = last_routes
