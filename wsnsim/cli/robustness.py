@@ -72,7 +72,7 @@ def robustness(
         show(_findings(trials))
         is_plan = isinstance(subject, wsnsim.Plan | wsnsim.Solution)
         has_failures = any(run.figures["failed_sensors"] for run in trials.runs)
-        if is_plan and has_failures and settings.react == "keep":
+        if is_plan and has_failures and settings.reaction == "keep":
             show(
                 "Reaction   none: --react repair mends the routes after a failure, and --react replan also the coverage"
             )

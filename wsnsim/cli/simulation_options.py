@@ -51,9 +51,11 @@ class SimulationOptions:
         float, FAILURES.option("--battery-spread", "SHARE", "Standard deviation of battery capacity, 0 to 1.")
     ] = 0.0
     react: Annotated[
-        ReactionName,
-        FAILURES.option("--react", "NAME", "On a death: keep, repair or replan. Or live, to run a strategy."),
-    ] = ReactionName.KEEP
+        ReactionName | None,
+        FAILURES.option(
+            "--react", "NAME", "On a death: keep, repair, replan or live. Default: live for a strategy, else keep."
+        ),
+    ] = None
     react_with: Annotated[
         str | None,
         FAILURES.option("--react-with", "NAME", "Who re-plans or runs live. Default: the plan's planner, or greedy."),
@@ -78,7 +80,7 @@ class SimulationOptions:
             run_on=self.run_on,
             max_periods=self.max_periods,
             failures=self._failures(),
-            react=self.react.value,
+            react=None if self.react is None else self.react.value,
             react_with=self.react_with,
             react_params=split_params(self.react_param or (), "--react-param") or None,
             react_objective=None if self.react_objective is None else self.react_objective.value,

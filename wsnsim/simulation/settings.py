@@ -40,7 +40,8 @@ class SimulationSettings:
     run_on: bool = False
     max_periods: int | None = None
     failures: Failures = field(default_factory=Failures)
-    react: Reaction = "keep"
+    react: Reaction | None = None
+    """None lets a run's strategy go live where failures are injected, and keeps the plan otherwise."""
     react_with: PlannerSource | None = None
     react_params: Mapping[str, object] | None = None
     react_objective: Objective | None = None
@@ -49,10 +50,13 @@ class SimulationSettings:
     """None is the planner's reserve in a run, and no reserve for a plan that was given."""
     seed: int = 0
     trace: TraceFile | None = None
+    failure_periods: int | None = None
+    """The periods over which a share of the sensors fails. None is the plan's own length. Users do not set it."""
 
     def __post_init__(self) -> None:
         one_of("engine", self.engine, get_args(Engine))
-        one_of("reaction", self.react, get_args(Reaction))
+        if self.react is not None:
+            one_of("reaction", self.react, get_args(Reaction))
         object.__setattr__(self, "seed", whole_number("the seed", self.seed))
         checked_failures(self.failures)
         if self.max_periods is not None:
@@ -90,6 +94,11 @@ class SimulationSettings:
         return stored
 
     @property
+    def reaction(self) -> Reaction:
+        """What happens when a sensor dies."""
+        return self.react or "keep"
+
+    @property
     def consults_planner(self) -> bool:
         """Whether a planner or a strategy is asked while the simulation runs."""
         return self.react in ("replan", "live")
@@ -109,6 +118,8 @@ class SimulationSettings:
     def following(self, planning: PlanSettings) -> SimulationSettings:
         """These settings in a run: the seed is the planner's, and so is all that the caller left open of a reaction."""
         changes: dict[str, Any] = {"seed": planning.seed}
+        if self.react is None and self.failures and planning.plugin.kind == "strategy":
+            return replace(self, react="live").following(planning)
         if self.consults_planner:
             from_planner: dict[str, Any] = {"react_reserve": planning.reserve, "react_time_limit": planning.time_limit}
             if self.react_with is None:
@@ -125,7 +136,7 @@ class SimulationSettings:
         if not self.consults_planner:
             if self.react_with is not None or self.react_params:
                 raise InputError(
-                    f"a planner to react with has no use when the reaction is {self.react!r}. Use replan or live."
+                    f"a planner to react with has no use when the reaction is {self.reaction!r}. Use replan or live."
                 )
             return None
         planned_objective = solution.objective if solution else "energy"
@@ -163,7 +174,7 @@ class SimulationSettings:
         return resolve(FALLBACK_PLANNER)
 
 
-SINGLE_RUN_OPTIONS = ("seed", "trace")
+SINGLE_RUN_OPTIONS = ("seed", "trace", "failure_periods")
 """The options that belong to one run alone."""
 SHARED_OPTIONS = tuple(option.name for option in fields(SimulationSettings) if option.name not in SINGLE_RUN_OPTIONS)
 """The options that many runs can have in common."""

@@ -53,7 +53,7 @@ def simulate(
     run_on: bool = False,
     max_periods: int | None = None,
     failures: Failures | None = None,
-    react: Literal["keep", "repair", "replan", "live"] = "keep",
+    react: Literal["keep", "repair", "replan", "live"] | None = None,
     react_with: str | Callable[..., object] | None = None,
     react_params: Mapping[str, object] | None = None,
     react_objective: Objective | None = None,
@@ -123,7 +123,8 @@ def simulate_plan(
         coverage_of(scenario)  # Built here with the links, so that the clock below leaves them out.
 
     started = time.perf_counter()
-    drawn = draw_failures(scenario, settings.failures, controller.planned_periods, settings.seed)
+    failure_periods = settings.failure_periods or controller.planned_periods
+    drawn = draw_failures(scenario, settings.failures, failure_periods, settings.seed)
     # The simulator's own events are freed as they pass, but a plug-in may need the garbage collector.
     collector = nullcontext() if settings.consults_planner else collector_paused()
     with collector, open_trace(settings.trace, scenario) as trace:
@@ -139,7 +140,7 @@ def simulate_plan(
         ending = simulator.run(run_on=settings.run_on, max_periods=limit)
         result = simulator.recorder.result(
             engine=settings.engine,
-            react=settings.react,
+            react=settings.reaction,
             planned_periods=controller.planned_periods,
             replans=controller.replans,
             ended_by=ending,

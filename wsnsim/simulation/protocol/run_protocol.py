@@ -34,7 +34,7 @@ def simulate_protocol(
     """
     plugin = planning.plugin
     log = logging.getLogger("wsnsim")
-    if settings.react != "keep":
+    if settings.reaction != "keep":
         log.warning("protocol %r reacts by its own rules: --react is for plans.", plugin.name)
     # The default limit is the flow engine's, since MOST_FRAMES limits the traffic.
     limit = settings.max_periods or default_period_limit(scenario, scenario.periods, "flow")
@@ -45,7 +45,8 @@ def simulate_protocol(
     coverage_of(scenario)  # Built here with the links, so that the clock below leaves them out.
 
     started = time.perf_counter()
-    drawn = draw_failures(scenario, settings.failures, scenario.periods, settings.seed)
+    failure_periods = settings.failure_periods or scenario.periods
+    drawn = draw_failures(scenario, settings.failures, failure_periods, settings.seed)
     with open_trace(settings.trace, scenario) as trace:
         simulator = ProtocolSimulator(scenario, plugin, planning.all_params(), drawn, settings.seed, trace)
         try:
