@@ -152,6 +152,7 @@ class Result:
 
     def summary(self) -> dict[str, object]:
         """The figures as JSON values."""
+        coverage = coverage_of(self.scenario)
         figures: dict[str, object] = {
             "engine": self.engine,
             "periods": self.periods,
@@ -170,6 +171,8 @@ class Result:
             "ended_by": self.ended_by,
             "energy_j": round(self.energy_j, DECIMALS),
             **death_rounds(self),
+            "unreachable_sensors": coverage.unreachable_sensors,
+            "uncoverable_points": coverage.uncoverable_points,
         }
         if self.periods > self.planned_periods:
             figures |= {f"planned_{name}": value for name, value in self.planned_figures().items()}

@@ -22,7 +22,10 @@ class Coverage:
         self._weight = scenario.point_weight
         self._is_plain = bool((self._degree == 1).all() and (self._weight == 1).all())
         """Whether it is enough to count the points that anybody senses, which is quicker."""
-        coverable_points = self.count_one(links_of(scenario).reachable())
+        reachable = links_of(scenario).reachable()
+        coverable_points = self.count_one(reachable)
+        self.unreachable_sensors = int(np.count_nonzero(~reachable))
+        self.uncoverable_points = scenario.total_points - coverable_points
         self.required_points = scenario.points_on_target(coverable_points)
         """What a period must cover to count toward the lifetime."""
 
