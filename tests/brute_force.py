@@ -106,18 +106,19 @@ def _relays(parents, sensor):
     return route if node is not None and node >= len(parents) else None
 
 
-def best_plan(scenario, reserve=0.0, awake=(False,) * 4, periods=None):
+def best_plan(scenario, reserve=0.0, awake=False, periods=None):
     """Uncovered point-periods, charge and lifetime of the best plan, by the energy objective and its tie-break.
 
-    None if no plan is feasible.
+    Only an active sensor must keep within its battery, less the reserve. A sleeper draws until it has nothing left.
     """
     on, draw, covered = _useful(periods or all_periods(scenario))
     plans = np.array(list(itertools.product(range(len(on)), repeat=scenario.periods)))
-    wake_ups = (np.diff(on[plans].astype(int), axis=1, prepend=np.tile(awake, (len(plans), 1, 1))) > 0).sum(axis=1)
-    drawn = draw[plans].sum(axis=1) + scenario.energy.activation_mah * wake_ups
-    feasible = np.all(drawn <= scenario.battery_mah * (1 - reserve) + 1e-9, axis=1)
-    if not feasible.any():
-        return None
+    before = np.broadcast_to(awake, (len(plans), 1, on.shape[1]))
+    wakes = np.diff(on[plans].astype(int), axis=1, prepend=before) > 0
+    drawn_so_far = (draw[plans] + scenario.energy.activation_mah * wakes).cumsum(axis=1)
+    overdrawn = on[plans] & (drawn_so_far > scenario.battery_mah * (1 - reserve) + 1e-9)
+    feasible = ~overdrawn.any(axis=(1, 2))
+    drawn = np.minimum(drawn_so_far[:, -1], scenario.battery_mah)
     uncovered = (scenario.total_points - covered[plans]).sum(axis=1)
     lifetime = np.cumprod(covered[plans] >= _needed(scenario, covered), axis=1).sum(axis=1)
     ranked = zip(uncovered[feasible], drawn.sum(axis=1).round(11)[feasible], -lifetime[feasible], strict=True)
@@ -129,19 +130,24 @@ def _needed(scenario, covered):
     return scenario.coverage_target * max(covered) - 1e-9 if max(covered) else math.inf
 
 
-def longest_lifetime(scenario, reserve=0.0, awake=(False,) * 4, most=1000, periods=None):
-    """Tries every next period from every state of the batteries, until a plan of `most` periods is found."""
+def longest_lifetime(scenario, reserve=0.0, awake=False, most=1000, periods=None):
+    """Tries every next period from every state of the batteries, until a plan of `most` periods is found.
+
+    A sleeper may run dry, and is then never on again.
+    """
     on, draw, covered = _useful(periods or all_periods(scenario))
     on, draw = (values[covered >= _needed(scenario, covered)] for values in (on, draw))
-    least = draw.min(axis=0, initial=np.inf)
+    dry = -1.0
 
     @functools.cache
     def lasts(residual, was_on, length):
         if length == 0:
             return True
         left = np.array(residual) - draw - scenario.energy.activation_mah * (on > was_on)
-        options = np.flatnonzero((left - least * (length - 1) >= -1e-9).all(axis=1)) if len(on) else ()
-        return any(lasts(tuple(left[k].round(12)), tuple(on[k]), length - 1) for k in options)
+        is_dry = left < -1e-9
+        left = np.where(is_dry, dry, left.round(12))
+        options = np.flatnonzero(~(on & is_dry).any(axis=1))
+        return any(lasts(tuple(left[k]), tuple(on[k]), length - 1) for k in options)
 
-    start = tuple(scenario.battery_mah * (1 - reserve)), tuple(awake)
+    start = tuple(scenario.battery_mah * (1 - reserve)), tuple(np.broadcast_to(awake, on.shape[1]))
     return next((length - 1 for length in range(1, most + 1) if not lasts(*start, length)), most)

@@ -8,8 +8,11 @@ from pathlib import Path
 WIDTH, HEIGHT = 4, 3
 
 
-def mixed_scenario(folder, seed, sensors=4) -> Path:
-    """Write a scenario of three periods or fewer, whose batteries last for a few. The same seed gives the same one."""
+def mixed_scenario(folder, seed, sensors=4, heavy_sleep=False) -> Path:
+    """Write a scenario of three periods or fewer, whose batteries last for a few. The same seed gives the same one.
+
+    With `heavy_sleep`, sleep costs a good share of what work does, and some batteries are weak, so sleepers run dry.
+    """
     rng, folder = random.Random(seed), Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
     ids = [f"s{number}" for number in range(1, sensors + 1)]
@@ -37,6 +40,10 @@ def mixed_scenario(folder, seed, sensors=4) -> Path:
         keys["sensors.battery_j"] = period_mah * rng.uniform(1, 4) * 3.6 * keys.get("energy.volts", 3)
     else:
         nodes["battery_mah"] = [period_mah * rng.uniform(0.8, 4) for _ in ids]
+    if heavy_sleep:
+        keys.pop("sensors.battery_j", None)
+        keys |= _heavy_sleep(rng, keys, period_mah)
+        nodes["battery_mah"] = [period_mah * rng.uniform(*rng.choice([(0.05, 1), (0.7, 2), (1, 4)])) for _ in ids]
     _write_table(folder / "nodes.csv", nodes, zip(*nodes.values(), strict=True))
     lines = ["sinks = [" + ", ".join(f"{{ x = {x}, y = {y} }}" for x, y in sinks) + "]"]
     path = folder / "scenario.toml"
@@ -107,3 +114,9 @@ def _energy(rng, keys):
             "energy.sleep_ma": rng.choice([0, 2e-6]),
         }
     return energy, 6e-5 * packets
+
+
+def _heavy_sleep(rng, keys, period_mah):
+    """Now and then, sleep even costs more than work."""
+    share_of_work = rng.choice([0.1, 0.2, 0.3, 0.3, 0.5, 0.8])
+    return {"periods": rng.choice([2, 3, 3]), "energy.sleep_ma": share_of_work * period_mah / keys["period_hours"]}
