@@ -3,7 +3,7 @@
 import logging
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -22,6 +22,7 @@ from wsnsim.io.scenario.validation import validate
 from wsnsim.io.text_encodings import decode
 from wsnsim.model.diagnosis import misfit_notices
 from wsnsim.model.limits import MAX_DATA_BYTES, MAX_SCENARIO_BYTES, check_horizon
+from wsnsim.model.overload import physics_notices
 from wsnsim.model.scenario import Scenario
 
 ScenarioSource = Scenario | str | os.PathLike[str]
@@ -91,7 +92,7 @@ def _read(
     if is_snapshot(data):
         scenario = read_snapshot(decode(data, path), path, overrides)
         _check_size(scenario, where)
-        return scenario
+        return _with_notices(scenario, physics_notices(scenario))
     is_positions = not is_toml and not _SENSORS_SECTION.search(data, 0, _SECTION_WITHIN)
     table = {"sensors": {"file": path.name}} if is_positions else parse_toml(_toml_text(data, path), path)
     apply_overrides(table, overrides)
@@ -134,10 +135,16 @@ def _build(read: _UncheckedKeys) -> Scenario:
         *idle_key_notices(keys),
         *listening_notices(keys),
         *misfit_notices(scenario, radius_was_chosen=radius_was_chosen),
+        *physics_notices(scenario),
     )
+    return _with_notices(scenario, notices)
+
+
+def _with_notices(scenario: Scenario, notices: Sequence[str]) -> Scenario:
+    """Log these notices, and add them to those that the scenario has."""
     for notice in notices:
         logging.getLogger("wsnsim").warning("%s", notice)
-    return replace(scenario, notices=notices)
+    return replace(scenario, notices=(*scenario.notices, *notices))
 
 
 def _check_size(scenario: Scenario, where: str) -> None:

@@ -27,10 +27,6 @@ def misfit_notices(scenario: Scenario, *, radius_was_chosen: bool) -> list[str]:
         notices.append(notice)
     if not _in_field(scenario).any():
         notices.append("no sensor is inside the field. Check that both have the same origin and units.")
-    if scenario.link_model.has_routing:
-        overload = scenario.energy.overload_notice(len(scenario.sensor_ids))
-        if overload:
-            notices.append(overload)
     return notices
 
 

@@ -72,10 +72,6 @@ class Energy:
         """Those of the figures that `wsnsim inspect` prints as text."""
         return self.figures()
 
-    def overload_notice(self, sensor_count: int) -> str | None:
-        """A warning, if a relay among so many sensors could have more traffic than its radio has time for."""
-        return None
-
     @property
     def joules_per_mah(self) -> float:
         return JOULES_PER_MAH_AND_VOLT * self.volts

@@ -8,13 +8,15 @@ from wsnsim.model.energy import CURRENTS, Energy, PerLink
 
 FRAME_S = (50 + 6) * 8 / 250_000
 """The packet engine's frame, with the preamble and length that IEEE 802.15.4 puts before it."""
-COPY_S = FRAME_S + 54 * 16e-6
-"""From one copy of a repeated frame to the next: the frame, and the standard's wait for an acknowledgement."""
+COPY_GAP_S = 54 * 16e-6
+"""The silence between two copies of a repeated frame: the standard's wait for an acknowledgement."""
+COPY_S = FRAME_S + COPY_GAP_S
+"""From one copy to the next."""
 CHECK_DURATION_MS = 1.0
 """An assumption. It spans the gap between two copies, and ContikiMAC's idle radio is on about as long."""
 _WAKE_UP_S = 1.0
 """An allowance for starting up and finding the parent. No data sheet gives this."""
-_MEETING_S = 1.5 * COPY_S
+MEETING_S = 1.5 * COPY_S
 """A receiver that wakes during the repeats waits half a copy, on average, and then takes a whole one."""
 
 
@@ -59,22 +61,6 @@ class MoteEnergy(Energy):
         shared = {entry.name for entry in fields(Energy)}
         return {name: value for name, value in self.figures().items() if name in shared}
 
-    def overload_notice(self, sensor_count: int) -> str | None:
-        # Planners and the flow engine know no limit to a radio's time, so any relay may come to carry all the rest.
-        if self.busy_share(sensor_count - 1) <= 1:
-            return None
-        own_share = self.busy_share(0)
-        share_per_stream = self.busy_share(1) - own_share
-        most_streams = int((1 - own_share) / share_per_stream)
-        remedy = "Raise traffic.interval_s"
-        if self.check_interval_ms:
-            remedy += ", or lower mac.check_interval_ms"
-        return (
-            f"the channel may be overloaded: a relay for more than {most_streams:,} of the {sensor_count:,} sensors "
-            "would be busy over 100 % of the time, and only --engine packet shows the reports that are then lost. "
-            f"{remedy}."
-        )
-
     @property
     def listening_ma(self) -> float:
         return self.processor_ma + self.radio_receive_ma
@@ -91,9 +77,9 @@ class MoteEnergy(Energy):
         if self.check_interval_ms:
             per_second = packets_per_period / (period_hours * 3600)
             idle_ma = self.sleep_ma + self.listening_ma * self.check_duration_ms / self.check_interval_ms
-            reception_ma = self.listening_ma * _MEETING_S * per_second
+            reception_ma = self.listening_ma * MEETING_S * per_second
             mean_wait_s = self.check_interval_ms / 2000  # Half an interval passes until the receiver wakes.
-            duty = (mean_wait_s + _MEETING_S) * per_second
+            duty = (mean_wait_s + MEETING_S) * per_second
         else:
             # This is FRAME_S written out: stored digests rest on the rounding of this order of operations.
             duty = packets_per_period * (50 + 6) * 8 / 250_000 / (period_hours * 3600)
@@ -106,12 +92,6 @@ class MoteEnergy(Energy):
             reception_ma=reception_ma,
             transmit_duty=duty,
         )
-
-    def busy_share(self, received: int) -> float:
-        """The share of the time that the radio sends or receives, for a sensor that receives so many streams."""
-        receiving_ma = self.listening_ma if self.check_interval_ms else self.radio_receive_ma
-        sent = 1 if self.aggregation else received + 1
-        return self.transmit_duty * sent + self.reception_ma / receiving_ma * received
 
 
 def duty_cycled(energy: Energy) -> MoteEnergy | None:

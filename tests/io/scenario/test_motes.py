@@ -70,9 +70,10 @@ def test_notices_tell_of_listening_always_and_of_overload():
     [always] = farm(**{"mac.check_interval_ms": None}).notices
     assert "listens always" in always
     assert "mac.check_interval_ms" in always
-    # A relay for r is busy for 66.484 ms + r * 70.468 ms of every 2 s.
-    [overload] = farm(**{"traffic.interval_s": 2}).notices
-    assert "more than 27 of the 60" in overload
+    # A sensor's own reports take 66.484 ms of every 100, so none can relay. A plan for fewer reports may be sound.
+    [overload] = farm(**{"traffic.interval_s": 0.1, "demand.at_sensors": True, "sensors.sensing_radius": None}).notices
+    assert "at least 60 of the 60" in overload
+    assert farm(**{"traffic.interval_s": 2}).notices == ()
 
 
 @pytest.mark.parametrize("keys", [{}, OWN_MOTE, {"energy.maintenance_ma": 1}, {"energy.profile": "cc2650"}])

@@ -37,6 +37,7 @@ from wsnsim.model.hardware import Radio
 from wsnsim.model.links.base import LinkModel
 from wsnsim.model.links.discs import RadioDiscs
 from wsnsim.model.links.obstructed import ObstructedDiscs
+from wsnsim.model.overload import physics_notices
 from wsnsim.model.profiles import PROFILES
 from wsnsim.model.projection import Projection
 from wsnsim.model.scenario import Scenario
@@ -73,7 +74,9 @@ _MAX_ARRAY_BYTES = 2 * 8 * limits.MAX_DEMAND_POINTS
 def save_snapshot(scenario: Scenario, path: str | os.PathLike[str]) -> None:
     """Write a file that `load_scenario` reads back as the same scenario."""
     models = _stored_models(scenario, _compressed)
-    notices = [notice for notice in scenario.notices if notice != LISTENS_ALWAYS]  # That one is on the original's keys.
+    # The first is on the original's keys. The others are found anew on loading, since overrides may end them.
+    not_kept = (LISTENS_ALWAYS, *physics_notices(scenario))
+    notices = [notice for notice in scenario.notices if notice not in not_kept]
     document = {_MARK: FORMAT if models else _PLAIN_FORMAT, "name": scenario.name, "notices": notices}
     document |= _stored_values(scenario, models)
     document["projection"] = asdict(scenario.projection)

@@ -94,6 +94,11 @@ class LinkModel(ABC):
         """Whether the radio radius alone decides what is linked, so that a large enough one connects all."""
         return self.has_radius and not self.obstacles
 
+    @property
+    def most_transmissions(self) -> float:
+        """No link needs more transmissions than this for a frame, on average."""
+        return 1.0 if self.has_routing else 0.0
+
     @abstractmethod
     def rows(self, site: Site) -> LinkRows:
         """All links at once, for the planners."""

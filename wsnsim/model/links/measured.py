@@ -31,6 +31,11 @@ class MeasuredLinks(LinkModel):
     least_delivery: float = 0.3
     """What both directions must reach to make a link."""
 
+    @property
+    def most_transmissions(self) -> float:
+        weakest = self.delivery[self.delivery >= self.least_delivery - EPS].min(initial=1.0)
+        return float(1 / weakest**2)
+
     def fits(self, site: Site) -> bool:
         nodes = len(site.node_ids)
         ends_are_nodes = are_indices(self.sender, nodes) and are_indices(self.receiver, nodes)
