@@ -43,7 +43,10 @@ class Leach:
         if round_in_epoch == 0:
             self.eligible = self.hop.sink != wsnsim.ASLEEP  # A head needs a link to a sink.
         threshold = self.head_share / (1 - self.head_share * round_in_epoch)
-        draws = state.rng.random(state.network.sensor_count)
+        # Sensors that can reach no sink draw no numbers, so that they do not change the luck of the others.
+        reachable = state.network.scenario.network.reachable
+        draws = np.ones(len(reachable))
+        draws[reachable] = state.rng.random(reachable.sum())
         heads: NDArray[np.bool_] = self.eligible & state.usable & (draws < threshold)
         self.eligible &= ~heads
         return heads

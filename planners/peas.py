@@ -20,7 +20,7 @@ def peas(
     network = state.network
     scenario = network.scenario
     working = state.awake & state.usable  # A worker never goes back to sleep while its battery lasts.
-    sleepers = np.flatnonzero(state.usable & ~working)
+    sleepers = np.flatnonzero(state.usable & ~working & scenario.network.reachable)
     for sleeper in state.rng.permutation(sleepers):
         # Only neighbours hear a probe, so it never reaches past the radio radius.
         neighbours = network.neighbours(sleeper)
