@@ -30,7 +30,8 @@ class Violations:
         self._probe = probe
         self._planned_periods = planned_periods
         self._weakened = true_battery_mah < scenario.battery_mah
-        self._anything_failed = False
+        self._is_disturbed = False
+        """Whether a sensor has failed, or a weakened battery has run dry. Repairs may then move load to any other."""
         self._current: list[str] = []
         """The faults of the routes that are in use."""
         self._route_faults: dict[str, _Occurrences] = {}
@@ -57,9 +58,9 @@ class Violations:
                 self._route_faults[fault].periods += 1
 
     def note_death(self, period: int, sensor: int, hours: float, *, failed: bool, active: bool) -> None:
-        if failed:
-            self._anything_failed = True
-        elif active:
+        if failed or self._weakened[sensor]:
+            self._is_disturbed = True
+        if active and not failed:
             self._note_dry(period, sensor, f"ran dry at {hours:.3f} h while active")
 
     def check_wanted(self, period: int, wanted_but_dry: BoolArray, death_hours: FloatArray) -> None:
@@ -89,7 +90,7 @@ class Violations:
     def _note_dry(self, period: int, sensor: int, message: str) -> None:
         if period < self._planned_periods:
             self.dry[sensor] = period, f"sensor {self._ids[sensor]!r} {message}"
-            if self._anything_failed or self._weakened[sensor]:
+            if self._is_disturbed:
                 self.in_doubt.add(sensor)
 
     def _link_fault(self, sensor: int, row: IntArray, routes: Routes) -> str | None:
