@@ -54,7 +54,7 @@ def test_an_episode_is_the_live_simulation_of_the_same_seed(engine, seed):
     steps = [env.step(mask) for mask in masks]
     assert [step[4]["uncovered"] for step in steps] == result.period_table()["uncovered_points"]
     assert sum(step[4]["energy_mah"] for step in steps) == pytest.approx(result.energy_mah)
-    assert steps[-1][0]["alive"].tolist() == np.isnan(result.death_hours).tolist()
+    assert steps[-1][0]["alive"].tolist() == (np.isnan(result.dry_hours) & ~result.failed).tolist()
     assert result.failed.any()
 
 

@@ -99,10 +99,9 @@ class DensityControl(gymnasium.Env[Observation, NDArray[Any]]):
         simulator.step()
         self._period += 1
 
-        coverage = coverage_of(self.scenario)
-        covered = coverage.count_one(simulator.recorder.last_routed())
+        covered = simulator.covered_points()
         drawn_mah = float(before_mah - simulator.sensors.residual_mah().sum())
-        on_target = covered >= coverage.required_points
+        on_target = covered >= coverage_of(self.scenario).required_points
         at_end = self._period == self._last_period
         if self._objective == "lifetime":
             reward = float(on_target)

@@ -40,7 +40,7 @@ def coverage(run: Run | Result, ax: Axes | None = None, *, label: str | None = N
 
 
 def lifetime(run: Run | Result, ax: Axes | None = None) -> Axes:
-    """Draw the sensors that are alive, not spent and active over time, with the lifetime and any bound.
+    """Draw the sensors that are alive and those that are active over time, with the lifetime and any bound.
 
     With `demand.at_sensors`, draw the sensors alive against rounds, with marks at the first death, half dead and the
     last death.

@@ -99,7 +99,7 @@ def test_the_flow_engine_agrees_with_the_slow_simulator(base):
         result = wsnsim.simulate(scenario, plan, failures=failures)
         charge, death, routed = slow_simulation(scenario, plan, failures)
         assert result.residual_mah[-1] == pytest.approx(charge, abs=1e-7), seed
-        assert result.death_hours == pytest.approx(death, nan_ok=True), seed
+        assert result.dry_hours == pytest.approx(death, nan_ok=True), seed
         assert (result.routed == routed).all(), seed
         senses = np.linalg.norm(scenario.sensor_xy[:, None] - scenario.demand_xy, axis=2) <= 1.2
         assert result.connected.tolist() == (routed @ senses).sum(axis=1).tolist(), seed

@@ -149,9 +149,23 @@ def test_a_live_strategy_sees_the_real_state(tmp_path, engine):
     scenario, failures = diamond(tmp_path, periods=3), Failures(at={"a": 1}, battery_spread=0.05)
     result = wsnsim.simulate(scenario, react="live", react_with=far_end, failures=failures, engine=engine)
     assert [state.period for state in states] == [0, 1, 2]
-    assert np.array([state.residual_mah for state in states]) == pytest.approx(result.residual_mah[:3])
+    usable_mah = result.residual_mah[:3].copy()
+    usable_mah[1:, 0] = 0  # The charge of a failed sensor is of no use.
+    assert np.array([state.residual_mah for state in states]) == pytest.approx(usable_mah)
     assert [state.usable[0] for state in states] == [True, False, False]
     assert result.lifetime_periods == 3
+
+
+def test_a_strategy_runs_live_under_failures_unless_told_otherwise(tmp_path, caplog):
+    scenario, failures = diamond(tmp_path, periods=3), Failures(at={"a": 1})
+    assert wsnsim.run(scenario, "all-on", failures=failures).result.react == "live"
+    assert wsnsim.run(scenario, "all-on", failures=failures, react="keep").result.react == "keep"
+    assert wsnsim.run(scenario, "all-on").result.react == "keep"
+    assert wsnsim.run(scenario, "greedy", failures=failures).result.react == "keep"
+    assert "does not react" not in caplog.text
+
+    assert wsnsim.simulate(scenario, wsnsim.plan(scenario, "all-on"), failures=failures).react == "keep"
+    assert "all-on made this plan before the failures, and does not react" in caplog.text
 
 
 def test_reacting_with_the_wrong_thing_is_refused(tmp_path):

@@ -57,7 +57,7 @@ def test_a_battery_drained_exactly_is_feasible(tmp_path, engine, short_by, holds
     scenario = chain(tmp_path, **{"sensors.battery_mah": 10 + 3 * 57.4 - short_by})
     result = simulate(scenario, [BOTH] * 3, engine=engine)
     assert (not result.violations, result.lifetime_periods) == (holds, 3 if holds else 2)
-    assert (result.first_death_hours is None) == holds
+    assert np.isnan(result.dry_hours).all() == holds
 
 
 def test_rounding_over_thousands_of_periods_does_not_kill_a_battery(tmp_path):
@@ -68,7 +68,7 @@ def test_rounding_over_thousands_of_periods_does_not_kill_a_battery(tmp_path):
 
 def test_a_sensor_that_cannot_pay_to_wake_dies_at_once(tmp_path):
     result = simulate(chain(tmp_path, **{"sensors.battery_mah": 4}), [{}, {"a": "sink1"}, {"a": "sink1"}])
-    assert (result.first_death_hours, result.energy_mah) == (1.0, pytest.approx(4))
+    assert (result.dry_hours[0], result.energy_mah) == (1.0, pytest.approx(4))
     assert result.charge_mah["activation"].tolist() == [0, 4, 0]
     assert not result.connected.any()
     assert len(result.violations) == 1
@@ -113,15 +113,6 @@ def test_the_lowest_level_that_reaches_is_used(tmp_path, distance, level_ma):
     scenario = wsnsim.load_scenario(write_scenario(tmp_path, {"a": (distance, 0)}))
     result = simulate(scenario, [{"a": "sink1"}])
     assert (result.charge_mah["transmission"][0], result.violations) == (pytest.approx(level_ma / 2), ())
-
-
-def test_a_sensor_is_spent_when_it_cannot_afford_one_more_period(tmp_path):
-    scenario = chain(tmp_path, **{"sensors.battery_mah": 90})
-    result = simulate(scenario, [{"a": "sink1"}, {}, {}])
-    # a keeps 41.3 mAh: enough for a period at 36.25 mA while awake, but not to wake up again as well.
-    assert result.first_spent_hours == 2
-    assert result.sensor_table()["state"] == ["spent", "alive"]
-    assert result.period_table()["spent_sensors"] == [0, 1, 1]
 
 
 def test_running_on_holds_the_last_period_until_nothing_reaches_a_sink(tmp_path):

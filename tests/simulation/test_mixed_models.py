@@ -3,6 +3,7 @@
 import random
 
 import check_plan
+import numpy as np
 import pytest
 from mixed_models import mixed_scenario
 
@@ -30,7 +31,7 @@ def test_the_flow_engine_agrees_with_the_checker(tmp_path, first_seed):
             routes = [random_routes(rng, network) for _ in range(rng.randint(1, 2))]
             result = wsnsim.simulate(scenario, wsnsim.Plan.from_routes(scenario, routes))
             truth = check_plan.score(network, routes)
-            if result.violations or result.first_death_hours is not None:
+            if result.violations or not np.isnan(result.dry_hours).all():
                 assert truth["violations"], seed
                 continue
             held += 1

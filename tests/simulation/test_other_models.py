@@ -108,14 +108,16 @@ def test_the_first_order_radio_keeps_its_digits(tmp_path):
     assert result.summary()["energy_mah"] == pytest.approx(0.00152 / 10.8, rel=1e-7)
 
 
-def test_a_sensor_that_cannot_pay_for_its_part_in_a_round_is_dead(tmp_path):
-    """Of 1 mJ, b has 0.28 left after two rounds: enough to reach a, but not the sink."""
+def test_a_sensor_dies_when_it_cannot_pay_to_reach_any_node_with_a_route(tmp_path):
+    """Of 1 mJ, b has 0.28 left after two rounds: enough to reach a, but not the sink. So it is alive while a is."""
     scenario, both = reporting(tmp_path, 0.001), {"a": "sink1", "b": "sink1"}
-    summary = run(scenario, [both] * 2 + [{"a": "sink1"}] * 2).summary()
-    assert [summary[name] for name in ROUNDS] == [2, 2, 4]
-    assert summary["first_death_hours"] is None
-    resting = run(scenario, [both, {"a": "sink1"}]).summary()
+    resting = run(scenario, [both] * 2 + [{"a": "sink1"}]).summary()
     assert [resting[name] for name in ROUNDS] == [None] * 3
+
+    # Now a has 0.04 left, and can pay for no link. That leaves b only the sink.
+    summary = run(scenario, [both] * 2 + [{"a": "sink1"}] * 2).summary()
+    assert [summary[name] for name in ROUNDS] == [4, 4, 4]
+    assert (summary["first_death_hours"], summary["dead_sensors"]) == (4, 2)
 
 
 def test_the_round_in_which_a_sensor_runs_dry_does_not_count(tmp_path):

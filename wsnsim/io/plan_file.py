@@ -3,6 +3,7 @@
 import json
 import os
 import unicodedata
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from wsnsim.model.plan import Plan
 from wsnsim.model.scenario import Scenario
 
 FORMAT = 1
+_DEATHS_KEY = "dead_after_periods"
 _OTHER_CONTAINERS = 1000
 """Room for the arrays and objects that another program keeps in a plan file under keys of its own."""
 _EXAMPLE = 'A plan file reads like {"format": 1, "periods": [{"a": "sink1", "b": "a"}]}.'
@@ -43,12 +45,14 @@ def load_plan(path: str | os.PathLike[str], scenario: Scenario) -> Plan:
     possible_periods = text.container_counts[2]
     if possible_periods > 2 * longest_horizon(sensor_count) + sensor_count + _OTHER_CONTAINERS:
         check_horizon(possible_periods, sensor_count, f"{file}: periods")
-    periods = _periods(text.parse(), file)
+    document = text.parse()
+    periods = _periods(document, file)
     check_horizon(len(periods), sensor_count, f"{file}: periods")
     try:
-        return Plan.from_routes(scenario, _respelt(periods, scenario))
+        plan = Plan.from_routes(scenario, _respelt(periods, scenario))
     except InputError as error:
         raise InputError(f"{file}, {error}") from None
+    return replace(plan, dead_after=_dead_after(document, len(periods), file))
 
 
 def save_plan(plan: Plan, path: str | os.PathLike[str]) -> None:
@@ -59,7 +63,8 @@ def save_plan(plan: Plan, path: str | os.PathLike[str]) -> None:
         path: The JSON file. An existing file is replaced only once the new one is complete.
     """
     lines = ",\n".join(json.dumps(period) for period in plan.routes())
-    write_text(path, f'{{"format": {FORMAT}, "periods": [\n{lines}\n]}}\n')
+    deaths = f', "{_DEATHS_KEY}": {json.dumps(dict(plan.dead_after))}' if plan.dead_after else ""
+    write_text(path, f'{{"format": {FORMAT}, "periods": [\n{lines}\n]{deaths}}}\n')
 
 
 def _respelt(periods: list[dict[str, str]], scenario: Scenario) -> list[dict[str, str]]:
@@ -75,6 +80,17 @@ def _respelt(periods: list[dict[str, str]], scenario: Scenario) -> list[dict[str
         return spellings.get(name, name) if isinstance(name, str) else name
 
     return [{spelt(sensor): spelt(parent) for sensor, parent in routes.items()} for routes in periods]
+
+
+def _dead_after(document: dict[str, Any], period_count: int, file: Path) -> dict[str, int] | None:
+    """The deaths that a strategy noted in its plan. Those past the plan's end are dropped, as it may have been cut."""
+    deaths = document.get(_DEATHS_KEY, {})
+    if not isinstance(deaths, dict) or not all(type(periods) is int and periods >= 0 for periods in deaths.values()):
+        raise InputError(
+            f"{file}: {_DEATHS_KEY} = {shown(deaths)} does not give whole periods by sensor id. "
+            "Correct it, or remove the key."
+        )
+    return {sensor: periods for sensor, periods in deaths.items() if periods <= period_count} or None
 
 
 def _periods(document: Any, file: Path) -> list[dict[str, str]]:

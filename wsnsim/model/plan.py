@@ -25,6 +25,8 @@ class Plan:
     """Periods × sensors: the number of the node that each sensor sends to, or `ASLEEP`."""
     node_ids: tuple[str, ...]
     """The id of each node, by number: the sensors first, and then the sinks."""
+    dead_after: Mapping[str, int] | None = None
+    """The sensors that could not pay for their part in a strategy's own routes: by id, the periods that each lasted."""
 
     def __post_init__(self) -> None:
         freeze_arrays(self)

@@ -14,6 +14,7 @@ from wsnsim.errors import suggests_options
 from wsnsim.io.scenario_file import ScenarioSource, as_scenario
 from wsnsim.model.arrays import EPS, BoolArray, FloatArray
 from wsnsim.model.diagnosis import why_nothing_is_covered
+from wsnsim.model.limits import longest_horizon
 from wsnsim.model.plan import Plan
 from wsnsim.model.scenario import Scenario
 from wsnsim.planning import DEFAULT_PLANNER
@@ -94,12 +95,12 @@ def make_plan(
             found, proof = _cheapest(task, plugin, params)
     monitor.report(found.score.uncovered, found.score.energy_mah, periods=len(found.parents))
     return Solution(
-        plan=Plan(found.parents, scenario.node_ids),
+        plan=Plan(found.parents, scenario.node_ids, found.dead_after),
         planner=plugin.name,
         params=params,
         seed=int(planning.seed),
         objective=planning.objective,
-        stopped_by=_stopped_by(monitor),
+        stopped_by=_limit_reached(task, found, proof) or _stopped_by(monitor),
         uncovered=found.score.uncovered,
         energy_mah=found.score.energy_mah,
         lifetime_periods=found.score.lifetime_periods,
@@ -142,7 +143,7 @@ def replan(
         found, _ = plan_longest(task, timed_bound(task).bound, planning.plugin, planning.all_params())
     else:
         found = obtain_plan(task, planning.plugin, planning.all_params())
-    return Plan(found.parents, scenario.node_ids)
+    return Plan(found.parents, scenario.node_ids, found.dead_after)
 
 
 def scenario_bound(scenario: Scenario, reserve: float, time_limit: float | None = None) -> TimedBound:
@@ -228,6 +229,18 @@ def bound_figures(scenario: Scenario, bound: LifetimeBound) -> dict[str, Any]:
     if scenario.demand_ids:
         figures["limiting_point_ids"] = tuple(scenario.demand_ids[point] for point in bound.points)
     return figures
+
+
+def _limit_reached(task: Task, found: CheckedPlan, proof: Mapping[str, Any]) -> StoppedBy | None:
+    """The limit on its length at which a plan for the longest lifetime ends, if it does."""
+    if task.objective != "lifetime" or proof["status"] == "optimal":
+        return None
+    periods = len(found.parents)
+    if periods >= longest_horizon(task.network.sensor_count):
+        return "size limit"
+    if "lifetime_bound" not in proof and periods >= task.periods:
+        return "period limit"
+    return None
 
 
 def _stopped_by(monitor: Monitor) -> StoppedBy:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 
@@ -41,6 +41,8 @@ class CheckedPlan:
     uncovered_bound: int | None = None
     energy_bound_mah: float | None = None
     lifetime_bound: LifetimeBound | None = None
+    dead_after: Mapping[str, int] | None = None
+    """As in `Plan`."""
 
     @property
     def meets_its_bounds(self) -> bool:
@@ -57,8 +59,14 @@ def obtain_plan(task: Task, plugin: Plugin, settings: Mapping[str, object]) -> C
     Raises:
         PlannerError: If the plug-in fails, or returns no feasible plan, or a bound that its own plan beats.
     """
-    answer = plan_by_periods(task, plugin, settings) if plugin.kind == "strategy" else plugin.call(task, settings)
-    proposal = answer if isinstance(answer, Proposal) else Proposal(answer)
+    if plugin.kind == "strategy":
+        plan = plan_by_periods(task, plugin, settings)
+        return replace(_checked(task, plugin, Proposal(plan)), dead_after=plan.dead_after)
+    answer = plugin.call(task, settings)
+    return _checked(task, plugin, answer if isinstance(answer, Proposal) else Proposal(answer))
+
+
+def _checked(task: Task, plugin: Plugin, proposal: Proposal) -> CheckedPlan:
     parents = _parent_matrix(task, plugin, proposal.plan)
     if task.objective == "lifetime":
         return _checked_for_lifetime(task, plugin, parents, proposal)

@@ -8,12 +8,11 @@ from typing import Literal
 from pydantic_core import to_json
 
 from wsnsim.model.energy import rounded_mah
-from wsnsim.model.limits import longest_horizon
 from wsnsim.model.plan import Plan
 from wsnsim.planning.contract import Objective
 from wsnsim.planning.monitor import Step
 
-StoppedBy = Literal["finished", "time limit", "interrupt"]
+StoppedBy = Literal["finished", "time limit", "interrupt", "size limit", "period limit"]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -33,7 +32,8 @@ class Solution:
     status: Literal["optimal", "feasible"]
     """`"optimal"` only if the plan meets a proven bound."""
     stopped_by: StoppedBy
-    """Why the search ended: `"finished"`, `"time limit"` or `"interrupt"`."""
+    """Why the search ended: `"finished"`, `"time limit"` or `"interrupt"`. Under the lifetime objective it may also be
+    `"size limit"`, if no plan can hold more periods, or `"period limit"`, if the lifetime has no bound."""
     uncovered: int
     """Uncovered point-periods, over all demand points."""
     energy_mah: float
@@ -74,17 +74,13 @@ class Solution:
 
     @property
     def lifetime_is_open(self) -> bool:
-        """Whether a horizon or a time limit ended the plan while it was still on target."""
+        """Whether a horizon or a limit ended the plan while it was still on target."""
         on_target_to_the_end = 0 < self.lifetime_periods == self.plan.periods
         if not on_target_to_the_end:
             return False
         if self.objective == "energy" or self.lifetime_bound is None or self.from_protocol:
             return True
-        if self.status == "optimal":
-            return False
-        sensor_count = self.plan.parents.shape[1]
-        at_size_limit = self.plan.periods >= longest_horizon(sensor_count)
-        return at_size_limit or self.stopped_by != "finished"
+        return self.status != "optimal" and self.stopped_by != "finished"
 
     def __repr__(self) -> str:
         energy = f"{self.energy_j:.4g} J" if self.in_joules else f"{self.energy_mah:.2f} mAh"

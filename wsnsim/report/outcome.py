@@ -63,8 +63,7 @@ class Outcome:
     def lifetime_is_open(self) -> bool:
         """Whether the run ended while still on target, so that the lifetime is only known to be at least so long."""
         result = self.result
-        on_target_to_the_end = 0 < result.lifetime_periods == result.periods
-        if not on_target_to_the_end or result.ended_by == "no route":
+        if not result.lifetime_is_at_least:
             return False
         if self.solution is None or result.periods != self.solution.plan.periods:
             return True

@@ -28,7 +28,7 @@ class Evaluation:
     """What `evaluate` returns. An infeasible plan gets the worst figures, so that it never ranks above another."""
 
     feasible: bool
-    """Whether all routes work and all batteries last."""
+    """Whether all routes work, and no sensor runs dry while it is active."""
     cause: str | None = None
     """Why the plan is not feasible."""
     uncovered: int
@@ -41,6 +41,11 @@ class Evaluation:
     """The number of leading periods that meet the coverage target."""
     plan: Plan
     """What was scored. For a mask, it holds the routes that wsnsim found."""
+
+    @property
+    def lifetime_is_at_least(self) -> bool:
+        """Whether the plan is on target to its end, so that a longer one might last longer."""
+        return 0 < self.lifetime_periods == self.plan.periods
 
 
 def evaluate(scenario: ScenarioSource, plan: Candidate) -> Evaluation:
@@ -63,20 +68,20 @@ def evaluate(scenario: ScenarioSource, plan: Candidate) -> Evaluation:
     table = _as_table(scenario, plan)
     task = fixed_task(scenario, len(table))
     if table.dtype == bool:
-        parents, figures = route_masks(task, table)
+        scored, figures = route_masks(task, table)
     else:
-        parents = table
+        scored = Plan(table, scenario.node_ids)
         try:
-            figures = score(task, parents)
+            figures = score(task, table)
         except InfeasibleError as error:
-            return _infeasible(scenario, Plan(table, scenario.node_ids), str(error))
+            return _infeasible(scenario, scored, str(error))
     return Evaluation(
         feasible=True,
         uncovered=figures.uncovered,
         energy_mah=figures.energy_mah,
         energy_j=figures.energy_mah * scenario.energy.joules_per_mah,
         lifetime_periods=figures.lifetime_periods,
-        plan=Plan(parents, scenario.node_ids),
+        plan=scored,
     )
 
 

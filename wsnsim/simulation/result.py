@@ -5,11 +5,11 @@ from __future__ import annotations
 import html
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from wsnsim.model.arrays import EPS, BoolArray, FloatArray, IntArray, freeze_arrays
+from wsnsim.model.arrays import BoolArray, FloatArray, IntArray, freeze_arrays
 from wsnsim.model.energy import rounded_mah
 from wsnsim.model.plan import Plan
 from wsnsim.model.scenario import Scenario
@@ -22,7 +22,7 @@ from wsnsim.simulation.tables import DECIMALS, Columns, as_lists, joule_columns,
 if TYPE_CHECKING:
     import pandas as pd
 
-Ending = Literal["end of plan", "no route", "period limit"]
+Ending = Literal["end of plan", "no route", "off target", "period limit"]
 DEATH_ROUNDS = ("rounds_to_first_death", "rounds_to_half_dead", "rounds_to_all_dead")
 _ROUNDING = 1e-15
 """A time that is this share of itself from a period boundary counts as on it."""
@@ -59,11 +59,13 @@ class Result:
     residual_mah: FloatArray
     """(Periods + 1) × sensors: the mAh left at each period boundary, from time 0."""
     death_hours: FloatArray
-    """The hour at which each sensor died; NaN for one that lived."""
+    """The hour at which each sensor died: it failed, ran dry or could not pay for another period. NaN if it lived."""
     failed: BoolArray
-    """Per sensor: died of an injected failure, not of an empty battery."""
+    """Per sensor: struck by an injected failure."""
     spent_hours: FloatArray
-    """The hour from which each sensor could no longer afford one period; NaN if it always could."""
+    """`death_hours` of the sensors that died for want of charge; NaN for the others."""
+    dry_hours: FloatArray
+    """The hour at which each battery ran dry; NaN if it did not. A sensor may be dead before that."""
     violations: tuple[str, ...]
     """A sentence for each way in which the plan broke. It is empty if the plan held."""
     packets: PacketStatistics | None
@@ -73,7 +75,7 @@ class Result:
     replans: int
     """How often the run was planned again."""
     ended_by: Ending
-    """Why the run ended: `"end of plan"`, `"no route"` or `"period limit"`."""
+    """Why the run ended: `"end of plan"`, `"no route"`, `"off target"` or `"period limit"`."""
     simulate_seconds: float
     """Re-planning and live strategies included; finding the scenario's links and coverage left out."""
     protocol: ProtocolRecord | None = None
@@ -82,10 +84,18 @@ class Result:
     def __post_init__(self) -> None:
         freeze_arrays(self)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Load a pickle. In one from release 0.1, `death_hours` holds only the failures and the dry batteries."""
+        if "dry_hours" not in state:
+            state["dry_hours"] = np.where(state["failed"], np.nan, state["death_hours"])
+            state["death_hours"] = np.fmin(state["death_hours"], state["spent_hours"])
+        vars(self).update(state)
+
     def __repr__(self) -> str:
         energy = f"{self.energy_j:.4g} J" if self.scenario.energy.in_joules else f"{self.energy_mah:.2f} mAh"
+        limit = "at least " if self.lifetime_is_at_least else ""
         return (
-            f"<Result of the {self.engine} engine: {self.periods} periods, lifetime {self.lifetime_periods}, "
+            f"<Result of the {self.engine} engine: {self.periods} periods, lifetime {limit}{self.lifetime_periods}, "
             f"{self.uncovered} uncovered point-periods, {energy}, {len(self.violations)} violations>"
         )
 
@@ -121,23 +131,28 @@ class Result:
         return int(short[0]) if len(short) else self.periods
 
     @property
+    def lifetime_is_at_least(self) -> bool:
+        """Whether the run ended before the lifetime did."""
+        return is_open_ended(self.lifetime_periods, self.periods, self.ended_by)
+
+    @property
     def periods_on_target(self) -> int:
         """All periods that meet the coverage target, those after a gap too."""
         return int(np.count_nonzero(self.connected >= coverage_of(self.scenario).required_points))
 
     @property
     def first_death_hours(self) -> float | None:
-        """The hour at which a sensor first died, of any cause; None if none did."""
+        """The hour at which a sensor first died, of any cause; None if the run ended before that."""
         return _time_of(1, self.death_hours)
 
     @property
     def half_dead_hours(self) -> float | None:
-        """When half of the sensors, rounded up, had died; None if that never happened."""
+        """When half of the sensors, rounded up, had died; None if the run ended before that."""
         return _time_of(_half_of(len(self.death_hours)), self.death_hours)
 
     @property
     def first_spent_hours(self) -> float | None:
-        """The hour from which a sensor first could not afford a period; None if all always could."""
+        """The hour at which a sensor first died for want of charge; None if the run ended before that."""
         return _time_of(1, self.spent_hours)
 
     def planned_figures(self) -> dict[str, float]:
@@ -171,6 +186,7 @@ class Result:
             "ended_by": self.ended_by,
             "energy_j": round(self.energy_j, DECIMALS),
             **death_rounds(self),
+            "lifetime_is_at_least": self.lifetime_is_at_least,
             "unreachable_sensors": coverage.unreachable_sensors,
             "uncoverable_points": coverage.uncoverable_points,
         }
@@ -191,8 +207,7 @@ class Result:
         scenario = self.scenario
         number = np.arange(1, self.periods + 1)
         end_hours = number.astype(np.float64) * scenario.period_hours
-        # A death on a boundary is the next period's.
-        dead = _count_until(self.death_hours, end_hours * (1 - _ROUNDING))
+        alive = alive_sensors(self)[1:]
         columns = {
             "period": number,
             "end_hours": end_hours,
@@ -202,8 +217,8 @@ class Result:
             "coverage_percent": 100 * self.connected / scenario.total_points,
             "active_sensors": self.plan.active.sum(axis=1),
             "cut_off_sensors": self.cut_off.sum(axis=1),
-            "alive_sensors": len(scenario.sensor_ids) - dead,
-            "spent_sensors": _count_until(self.spent_hours, end_hours),
+            "alive_sensors": alive,
+            "spent_sensors": _count_by_boundary(self, self.spent_hours)[1:],
             **{f"{cause}_mah": charge for cause, charge in self.charge_mah.items()},
             "energy_mah": np.sum(list(self.charge_mah.values()), axis=0),
             "residual_mah": self.residual_mah[1:].sum(axis=1),
@@ -212,7 +227,7 @@ class Result:
             columns |= self.packets.period_columns()
         # Last, so that programs which read columns by position keep working.
         columns["sensed_points"] = self.sensed
-        columns["usable_sensors"] = usable_sensors(self)[1:]
+        columns["usable_sensors"] = alive  # An older name of alive_sensors.
         if self.protocol is not None:
             columns |= self.protocol.period_columns()
         columns |= joule_columns(columns, scenario.energy, "energy_mah")
@@ -222,7 +237,7 @@ class Result:
         """Columns with a row per sensor. A time that never came is NaN."""
         scenario = self.scenario
         # A sensor has the first of these states that fits it.
-        states = {"failed": self.failed, "dead": ~np.isnan(self.death_hours), "spent": ~np.isnan(self.spent_hours)}
+        states = {"failed": self.failed, "dead": ~np.isnan(self.death_hours)}
         xy = scenario.sensor_xy if scenario.has_node_positions else np.full(scenario.sensor_xy.shape, np.nan)
         columns = {
             "x_m": xy[:, 0],
@@ -242,6 +257,7 @@ class Result:
             columns["packets_delivered"] = self.packets.delivered_by_sensor
         columns |= joule_columns(columns, scenario.energy, "drawn_mah")
         columns["rounds_to_death"] = rounds_to_death(self)
+        columns["dry_hours"] = self.dry_hours
         return {"id": list(scenario.sensor_ids)} | as_lists(columns)
 
     def to_frame(self, rows: Literal["periods", "sensors"] = "periods") -> pd.DataFrame:
@@ -262,17 +278,20 @@ class Result:
         return int((self.scenario.total_points - self.connected[:periods]).sum())
 
 
+def is_open_ended(lifetime_periods: int, periods: int, ended_by: object) -> bool:
+    """Whether a run of so many periods was on target to its end, and might have stayed so."""
+    next_period_would_miss = ended_by in ("no route", "off target")
+    return 0 < lifetime_periods == periods and not next_period_would_miss
+
+
 def drawn_mah(result: Result, periods: int) -> float:
     """What all sensors drew in the first so many periods."""
     return float(sum(charge[:periods].sum() for charge in result.charge_mah.values()))
 
 
 def rounds_to_death(result: Result) -> FloatArray:
-    """Per sensor, the whole periods before it was spent, ran dry or failed; NaN if none of these happened.
-
-    This is death as the clustering literature counts it, where a period is called a round.
-    """
-    periods = _unusable_hours(result) / result.scenario.period_hours
+    """Per sensor, the whole periods before it died; NaN if it lived. Papers on clustering call a period a round."""
+    periods = result.death_hours / result.scenario.period_hours
     return np.asarray(np.floor(periods * (1 + _ROUNDING)))
 
 
@@ -287,25 +306,27 @@ def death_rounds(result: Result) -> dict[str, int | None]:
     return figures
 
 
-def usable_sensors(result: Result) -> IntArray:
-    """At each period boundary from time 0, the sensors that are neither dead nor spent."""
-    hours = np.arange(result.periods + 1, dtype=np.float64) * result.scenario.period_hours
-    return len(result.death_hours) - _count_until(_unusable_hours(result), hours + EPS)
+def alive_sensors(result: Result) -> IntArray:
+    """The number of living sensors at each period boundary, from time 0."""
+    # A failure on a boundary belongs to the period that starts there.
+    failure_hours = result.death_hours + _ROUNDING * (result.death_hours + result.scenario.period_hours)
+    hours = np.where(np.isnan(result.spent_hours), failure_hours, result.spent_hours)
+    return len(hours) - _count_by_boundary(result, hours)
 
 
-def _unusable_hours(result: Result) -> FloatArray:
-    """The hour at which each sensor died or was spent, whichever came first; NaN if neither did."""
-    return np.fmin(result.death_hours, result.spent_hours)
+usable_sensors = alive_sensors
+
+
+def _count_by_boundary(result: Result, hours: FloatArray) -> IntArray:
+    """For each period boundary from time 0, how many of the hours are no later. The last counts all but NaN."""
+    limits = np.arange(result.periods + 1, dtype=np.float64) * result.scenario.period_hours
+    limits[-1] = np.inf
+    return np.searchsorted(np.sort(hours), limits, side="right")
 
 
 def _half_of(count: int) -> int:
     """Half, rounded up."""
     return (count + 1) // 2
-
-
-def _count_until(hours: FloatArray, limits: FloatArray) -> IntArray:
-    """For each limit, how many of the hours are no later than it. NaN is later than any."""
-    return np.searchsorted(np.sort(hours), limits, side="right")
 
 
 def _time_of(rank: int, hours: FloatArray) -> float | None:

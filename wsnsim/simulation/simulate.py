@@ -7,6 +7,7 @@ import os
 import time
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -15,7 +16,6 @@ from wsnsim.errors import InputError, suggests_options
 from wsnsim.garbage_collection import collector_paused
 from wsnsim.io.plan_file import load_plan
 from wsnsim.io.scenario_file import ScenarioSource, as_scenario
-from wsnsim.model.arrays import IntArray
 from wsnsim.model.plan import ASLEEP, Plan, first_stray_parent
 from wsnsim.model.scenario import Scenario
 from wsnsim.planning import BASELINE_PLANNER
@@ -74,7 +74,7 @@ def simulate(
         failures: The failures to inject.
         react: What happens when a sensor dies. `"keep"` changes nothing, `"repair"` mends the routes locally, and
             `"replan"` also plans again from the next period. With `"live"`, a strategy chooses every period from the
-            real state.
+            real state. The default is `"keep"`, except that `run` and `compare` run a strategy live under failures.
         react_with: The planner or strategy that reacts. By default it is the `Solution`'s, or else `greedy`.
         react_params: Its parameters. By default they are the `Solution`'s, if the planner is the same.
         react_objective: Its objective. By default it is the `Solution`'s, or else `"energy"`.
@@ -143,6 +143,7 @@ def simulate_plan(
             react=settings.reaction,
             planned_periods=controller.planned_periods,
             replans=controller.replans,
+            dead_after=controller.dead_after,
             ended_by=ending,
             violations=_violations(simulator, scenario, None if is_live else plan),
             packets=None if simulator.forwarding is None else simulator.forwarding.statistics(),
@@ -160,15 +161,13 @@ def _controller(
     """The controller that carries out the reaction. With no plan, it gets one of the scenario's length."""
     if plan is None:
         shape = (scenario.periods, len(scenario.sensor_ids))
-        parents: IntArray = np.broadcast_to(np.int32(ASLEEP), shape)
-    else:
-        parents = plan.parents
+        plan = Plan(np.broadcast_to(np.int32(ASLEEP), shape), scenario.node_ids)
     reactor = settings.reactor(solution)
     if reactor is None:
-        return Controller(parents, repairs=settings.react == "repair")
+        return Controller(plan.parents, plan.dead_after, repairs=settings.react == "repair")
     if settings.react == "live":
-        return LiveController(scenario, parents, reactor)
-    return ReplanningController(scenario, parents, reactor)
+        return LiveController(scenario, plan.parents, reactor)
+    return ReplanningController(scenario, plan, reactor)
 
 
 def default_period_limit(scenario: Scenario, planned_periods: int, engine: Engine) -> int:
@@ -192,16 +191,20 @@ def warn_of_default_limit(result: Result, settings: SimulationSettings) -> None:
 
 
 def _warn_of_held_strategy(solution: Solution | None, settings: SimulationSettings) -> None:
-    """Say so if running on holds a strategy's last period, which the strategy itself would not have done."""
-    is_held = settings.run_on and not settings.consults_planner
-    if not is_held or solution is None or not solution.from_strategy:
+    """Say so if a strategy's plan is followed where the strategy itself would have decided anew."""
+    if settings.consults_planner or solution is None or not solution.from_strategy:
         return
-    if solution.planner == BASELINE_PLANNER:  # To stay on until they die is just what it asks of its sensors.
+    if settings.failures and settings.react is None:
+        what_happens = f"{solution.planner} made this plan before the failures, and does not react to them"
+    elif settings.run_on and solution.planner != BASELINE_PLANNER:  # The baseline does keep its sensors on.
+        what_happens = (
+            f"past the end of the plan, {solution.planner} is not asked again: "
+            "the sensors of its last period stay on until they die"
+        )
+    else:
         return
     logging.getLogger("wsnsim").warning(
-        "past the end of the plan, %s is not asked again: the sensors of its last period stay on until they die. "
-        "To let it decide every period, add --react live (react='live' in Python).",
-        solution.planner,
+        "%s. To let it decide every period, add --react live (react='live' in Python).", what_happens
     )
 
 
@@ -225,7 +228,7 @@ def as_plan(source: PlanSource | None, scenario: Scenario) -> Plan:
             f"the plan has parents outside {ASLEEP} (asleep) to {node_count - 1}. Use the scenario's numbers."
         )
     if plan.node_ids != scenario.node_ids or parents.shape[1] != len(scenario.sensor_ids):
-        return Plan.from_routes(scenario, plan.routes())
+        return replace(Plan.from_routes(scenario, plan.routes()), dead_after=plan.dead_after)
     return plan
 
 

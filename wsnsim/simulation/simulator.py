@@ -11,6 +11,7 @@ from wsnsim.simulation.control.controller import Controller
 from wsnsim.simulation.control.repair import RouteRepair
 from wsnsim.simulation.failures import DrawnFailures
 from wsnsim.simulation.nodes.clock import Clock
+from wsnsim.simulation.nodes.coverage import coverage_of
 from wsnsim.simulation.nodes.currents import Currents
 from wsnsim.simulation.nodes.links import links_of
 from wsnsim.simulation.nodes.routes import Routes
@@ -48,6 +49,7 @@ class Simulator:
         links = links_of(scenario)
         currents = Currents(scenario.energy)
         self._controller = controller
+        self._coverage = coverage_of(scenario)
         self._failures = failures.by_period
         self._on_progress = on_progress
         self._trace = trace
@@ -77,19 +79,29 @@ class Simulator:
         self._clock.run_instant()
         return ending
 
-    def step(self) -> bool:
-        """Simulate the next period. Returns False instead if the plan is over and nothing would reach a sink."""
+    def step(self) -> None:
+        """Simulate the next period."""
+        self._run_period(self._decide_period())
+
+    def covered_points(self) -> int:
+        """The points that the period just simulated covered."""
+        return self._coverage.count_one(self.recorder.last_routed())
+
+    def _decide_period(self) -> Iterable[int]:
+        """Take up the routes of the next period, and return the sensors to wake."""
+        period = self._clock.period
+        if period in self._failures:
+            for hours, sensor in self._failures[period]:
+                self.sensors.fail_in(hours, sensor)
+            # A failure on the boundary comes before the period, so the controller gets to see it.
+            self._clock.run_instant()
+        return self._route(self._controller.parents(period, self.sensors))
+
+    def _run_period(self, newly_active: Iterable[int]) -> None:
         clock = self._clock
         routes = self._routes
         sensors = self.sensors
         period = clock.period
-        if period in self._failures:
-            for hours, sensor in self._failures[period]:
-                sensors.fail_in(hours, sensor)
-            clock.run_instant()  # A failure on the boundary comes before the period, so the controller gets to see it.
-        newly_active = self._route(self._controller.parents(period, sensors))
-        if period >= self._controller.periods and not routes.reach_a_sink:
-            return False
         self.recorder.open_period(routes)
         if self._trace is not None:
             self._trace.note_plan(clock.env.now, routes.parent)
@@ -101,7 +113,6 @@ class Simulator:
         sensors.batteries.close_period()
         self.recorder.close_period(sensors.batteries, sensors.used)
         self._report_progress()
-        return True
 
     def discard(self) -> None:
         """Free the record now. The sensors' processes hold a callback, so many runs in a row would pile records up."""
@@ -120,13 +131,32 @@ class Simulator:
         return forwarding
 
     def _run_periods(self, run_on: bool, max_periods: int) -> Ending:
-        while self._clock.period < max_periods:
-            if self._clock.period >= self._controller.periods and not run_on:
-                return "end of plan"
-            if not self.step():
+        clock = self._clock
+        controller = self._controller
+        goes_on_for_target = controller.lasts_while_on_target and not run_on
+        while clock.period < max_periods:
+            is_past_the_end = clock.period >= controller.periods
+            if is_past_the_end and not run_on and not goes_on_for_target:
+                break
+            newly_active = self._decide_period()
+            if is_past_the_end and goes_on_for_target and not self._routes_meet_target():
+                return "off target"
+            # The controller may have moved the end while it decided.
+            if clock.period >= controller.periods and not self._routes.reach_a_sink:
                 return "no route"
-        was_cut_short = run_on or max_periods < self._controller.periods
+            self._run_period(newly_active)
+            if goes_on_for_target and self.covered_points() < self._coverage.required_points:
+                goes_on_for_target = False
+                if is_past_the_end:
+                    return "off target"
+        was_cut_short = run_on or goes_on_for_target or max_periods < controller.periods
         return "period limit" if was_cut_short else "end of plan"
+
+    def _routes_meet_target(self) -> bool:
+        """Whether the routes, as they stand, cover enough points."""
+        routed = self.sensors.awake()
+        routed[list(self._routes.cut_off)] = False
+        return self._coverage.count_one(routed) >= self._coverage.required_points
 
     def _route(self, row: IntArray) -> Iterable[int]:
         """Take up a row of parents, and return the sensors to wake. The same row keeps its routes and their repairs."""
@@ -146,7 +176,7 @@ class Simulator:
         self.violations.check_routes(period, row, routes)
         if sensors.deaths:
             dry = ~sensors.alive & ~self.recorder.failed
-            self.violations.check_wanted(period, wanted & dry, self.recorder.death_hours)
+            self.violations.check_wanted(period, wanted & dry, self.recorder.stopped_hours)
         if self._repair is not None and routes.cut_off:
             self._repair.reconnect(routes.cut_off, self._clock.period_hours)
         return routes.parent.keys() - old_parent.keys()

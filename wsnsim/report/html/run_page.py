@@ -14,7 +14,7 @@ CAPTIONS = {
     "coverage": "Demand points sensed by enough sensors with a working route. "
     "A dot marks where the lifetime ends; an arrow, that it had not ended when the run did.",
     "protocol": "The protocol's lifetime beside the upper bound for plans, and the share of its messages in the cost.",
-    "lifetime": "Sensors and their batteries over time. A spent sensor can no longer afford one period.",
+    "lifetime": "Sensors and their batteries over time. A sensor is dead once it fails or cannot pay for a period.",
     "schedule": "What each sensor that is ever used does in each period.",
     "packets": "What became of each period's packets, and how long they took.",
     "convergence": "The best plan found as the search went on.",

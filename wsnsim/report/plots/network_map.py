@@ -50,7 +50,6 @@ KEY_ORDER = (
     "Active",
     "Asleep",
     "Cut off",
-    "Spent",
     "Dead",
     "Route",
     "Broken",
@@ -82,7 +81,6 @@ _SENSOR_MARKS = (
     _SensorMark("Active", (SensorState.SENSING, SensorState.RELAYING), "o", scale=1.0, edge=style.INK),
     _SensorMark("Asleep", (SensorState.ASLEEP,), "D", scale=0.4, edge=style.GREY),
     _SensorMark("Cut off", (SensorState.CUT_OFF,), "^", scale=1.1, edge=BROKEN_COLOUR),
-    _SensorMark("Spent", (SensorState.SPENT,), "P", scale=0.85, edge="none", face=style.GREY),
     _SensorMark("Dead", (SensorState.DEAD,), "X", scale=1.1, edge="none", face=style.INK),
 )
 

@@ -18,8 +18,7 @@ class SensorState(IntEnum):
     SENSING = 1
     RELAYING = 2
     CUT_OFF = 3
-    SPENT = 4
-    DEAD = 5
+    DEAD = 4
 
     @property
     def label(self) -> str:
@@ -33,12 +32,10 @@ def sensor_states(result: Result, periods: IntArray) -> NDArray[np.uint8]:
     active = result.plan.parents[periods] != ASLEEP
     routed = result.routed[periods]
     relaying = routed & (result.load[periods] > 0)
-    spent_at_start = result.spent_hours <= start + EPS
     dead_before_end = result.death_hours < start + hours - EPS
 
     # Where several states apply, the later line wins.
     states = np.full(active.shape, SensorState.ASLEEP, dtype=np.uint8)
-    states[spent_at_start] = SensorState.SPENT
     states[active] = SensorState.CUT_OFF
     states[dead_before_end] = SensorState.DEAD
     states[routed] = SensorState.SENSING

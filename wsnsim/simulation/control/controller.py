@@ -1,5 +1,6 @@
 """Where each period's row of parents comes from."""
 
+from collections.abc import Mapping
 from typing import Protocol
 
 import numpy as np
@@ -22,13 +23,20 @@ class SensorStates(Protocol):
 class Controller:
     """Follows a plan as written, and holds its last period past the end. Subclasses decide as the run goes."""
 
-    def __init__(self, parents: IntArray, *, repairs: bool = False) -> None:
+    lasts_while_on_target = False
+    """Whether the run goes on past its planned periods for as long as it meets the coverage target."""
+
+    def __init__(
+        self, parents: IntArray, dead_after: Mapping[str, int] | None = None, *, repairs: bool = False
+    ) -> None:
         self.repairs = repairs
         """Whether cut-off sensors look for new parents."""
         self.planned_periods = len(parents)
         self.periods = len(parents)
         """Where the simulation ends unless it runs on. Re-planning for lifetime can move this out."""
         self.replans = 0
+        self.dead_after = dict(dead_after or {})
+        """As in `Plan`, with the periods counted from the start of the run."""
         self._parents = parents
         self._first_period = 0
         """The period of the first row of `_parents`. A new plan starts later."""

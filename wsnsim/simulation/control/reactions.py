@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from wsnsim.model.arrays import IntArray
-from wsnsim.model.plan import ASLEEP
+from wsnsim.model.plan import ASLEEP, Plan
 from wsnsim.model.scenario import Scenario
 from wsnsim.planning.make_plan import replan
 from wsnsim.planning.settings import PlanSettings
@@ -16,8 +16,8 @@ from wsnsim.simulation.control.controller import Controller, SensorStates
 class ReplanningController(Controller):
     """Plans the rest anew at the first period boundary after the death of a sensor that the plan uses."""
 
-    def __init__(self, scenario: Scenario, parents: IntArray, planning: PlanSettings) -> None:
-        super().__init__(parents, repairs=True)
+    def __init__(self, scenario: Scenario, plan: Plan, planning: PlanSettings) -> None:
+        super().__init__(plan.parents, plan.dead_after, repairs=True)
         self._scenario = scenario
         self._planning = planning
         self._newly_dead: list[int] = []
@@ -61,28 +61,31 @@ class ReplanningController(Controller):
             return
         self._parents = plan.parents
         self._first_period = period
+        dead_so_far = {sensor: lasted for sensor, lasted in self.dead_after.items() if lasted < period}
+        self.dead_after = dead_so_far | dict(plan.dead_after or {})
         self.periods = max(self.planned_periods, period + plan.periods)
 
 
 class LiveController(Controller):
-    """Asks a strategy at the start of every period. The plan gives only the horizon."""
+    """Asks a strategy at the start of every period. The plan gives only the horizon.
+
+    Under the lifetime objective there is no horizon, so the run also goes on for as long as it is on target.
+    """
 
     def __init__(self, scenario: Scenario, parents: IntArray, planning: PlanSettings) -> None:
         super().__init__(parents, repairs=True)
+        self.lasts_while_on_target = planning.objective == "lifetime"
         self._reserve_mah = planning.reserve * scenario.battery_mah
         rng = np.random.default_rng(planning.seed)
         params = planning.all_params()
         self._strategy = StrategyRun(planning.plugin, params, scenario.network, scenario.period_hours, rng)
+        self.dead_after = self._strategy.dead_after
 
     def parents(self, period: int, sensors: SensorStates) -> IntArray:
         strategy = self._strategy
-        dead = ~sensors.alive
-        if (strategy.network.present & dead).any():
-            strategy.network = strategy.network.without(dead)
-        residual_mah = sensors.residual_mah()
-        usable_mah = residual_mah - self._reserve_mah
+        charge_mah = np.where(sensors.alive, sensors.residual_mah() - self._reserve_mah, -np.inf)
         exhausted_before = np.count_nonzero(strategy.exhausted)
-        parents = strategy.routes(period, residual_mah, usable_mah, sensors.awake())
+        parents = strategy.routes(period, charge_mah, sensors.awake())
         if np.count_nonzero(strategy.exhausted) > exhausted_before:
             # A dying relay can silence the whole network for a period, which must not pass for the end of its life.
             self.periods = max(self.periods, period + 1)

@@ -39,7 +39,8 @@ class Links:
         self._known: list[dict[int, Link]] = [{} for _ in scenario.sensor_ids]
         self._sending_ma = scenario.energy.sending_ma
         self._level_ma: list[float] = scenario.radio.level_ma.tolist()
-        self._farthest_ma = self._sending_ma(self._level_ma[-1], scenario.radio.radius)
+        self.farthest_ma = self._sending_ma(self._level_ma[-1], scenario.radio.radius)
+        """The current of sending one stream at full power and full range, if no frame is repeated."""
         self.cheapest_ma = self._cheapest_ma()
         """For each sensor, the `stream_ma` of its cheapest link; that of full power if it has none."""
 
@@ -96,7 +97,7 @@ class Links:
             for sensor, nodes in zip(sensors, self.probe.cheapest_among(sensors), strict=True):
                 hops = [self.probe.hop(sensor, node) for node in nodes if node != sensor]
                 stream_ma = [self._attempt_ma(hop) * hop.transmissions for hop in hops if hop.linked]
-                least.append(min(stream_ma, default=self._farthest_ma))
+                least.append(min(stream_ma, default=self.farthest_ma))
         return np.array(least, dtype=np.float64)
 
 

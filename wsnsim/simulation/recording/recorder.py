@@ -2,7 +2,7 @@
 
 import time
 from array import array
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from wsnsim.simulation.nodes.coverage import coverage_of
 from wsnsim.simulation.nodes.currents import Consumption, Currents
 from wsnsim.simulation.nodes.routes import Routes
 from wsnsim.simulation.packet.statistics import PacketStatistics
-from wsnsim.simulation.recording.spent import spent_hours
+from wsnsim.simulation.recording.deaths import given_up_hours, unable_to_pay_hours
 from wsnsim.simulation.result import Ending, Result
 
 _CONSUMPTION_FIGURES = 5
@@ -29,7 +29,8 @@ class Recorder:
         self._sensor_count = len(battery_mah)
         self._periods = 0
         """Periods closed so far."""
-        self.death_hours = np.full(self._sensor_count, np.nan)
+        self.stopped_hours = np.full(self._sensor_count, np.nan)
+        """When each sensor ran dry or failed."""
         self.failed = np.zeros(self._sensor_count, dtype=bool)
         self._residual = bytearray(battery_mah.tobytes())
         """Every battery's charge at each period boundary."""
@@ -58,7 +59,7 @@ class Recorder:
         self._unrouted.fromlist([first_cell + sensor for sensor in sensors])
 
     def note_death(self, sensor: int, hours: float, *, failed: bool, active: bool) -> None:
-        self.death_hours[sensor] = hours
+        self.stopped_hours[sensor] = hours
         self.failed[sensor] = failed
         if active:
             self._stopped.append(self._periods * self._sensor_count + sensor)
@@ -95,12 +96,17 @@ class Recorder:
         violations: tuple[str, ...],
         packets: PacketStatistics | None,
         started: float,
+        dead_after: Mapping[str, int] | None = None,
     ) -> Result:
-        """End the record, whose memory the result takes over. `started` is the run's first `time.perf_counter()`."""
+        """End the record, whose memory the result takes over.
+
+        `started` is the run's first `time.perf_counter()`. `dead_after` is the controller's. A protocol has none, since
+        its sensors use their last drop and die only when they run dry or fail.
+        """
         scenario = self._scenario
         coverage = coverage_of(scenario)
         cells = self._active_cells()
-        executed = Plan(self._spread(self._parent, cells, ASLEEP), scenario.node_ids)
+        executed = Plan(self._spread(self._parent, cells, ASLEEP), scenario.node_ids, dead_after or None)
         active = executed.active
         residual = self._residual_mah()
         sensing, routed = self._sensing_and_routed(active)
@@ -109,7 +115,10 @@ class Recorder:
         sensed = connected.copy()
         has_cut_off = cut_off.any(axis=1)  # Only in these periods can more be sensed than is connected.
         sensed[has_cut_off] = coverage.count(sensing[has_cut_off])
-        dry_hours = np.where(self.failed, np.nan, self.death_hours)
+        dry_hours = np.where(self.failed, np.nan, self.stopped_hours)
+        spent_hours = dry_hours
+        if dead_after is not None:
+            spent_hours = np.fmin(dry_hours, self._unable_to_work_hours(residual, active, dead_after))
         return Result(
             scenario=scenario,
             engine=engine,
@@ -122,9 +131,10 @@ class Recorder:
             cut_off=cut_off,
             load=self._spread(self._load, cells, 0),
             residual_mah=residual,
-            death_hours=self.death_hours,
+            death_hours=np.fmin(self.stopped_hours, spent_hours),
             failed=self.failed,
-            spent_hours=spent_hours(scenario, self._currents, residual, active, dry_hours),
+            spent_hours=spent_hours,
+            dry_hours=dry_hours,
             violations=violations,
             packets=packets,
             react=react,
@@ -132,6 +142,17 @@ class Recorder:
             ended_by=ended_by,
             simulate_seconds=time.perf_counter() - started,
         )
+
+    def _unable_to_work_hours(
+        self, residual: FloatArray, active: BoolArray, dead_after: Mapping[str, int]
+    ) -> FloatArray:
+        """The hour from which each sensor could not pay for its work; NaN if it failed or ran dry before that."""
+        unable_hours = np.fmin(
+            unable_to_pay_hours(self._scenario, self._currents, residual, active, self.stopped_hours),
+            given_up_hours(self._scenario, active, dead_after),
+        )
+        unable_hours[unable_hours > self.stopped_hours] = np.nan
+        return np.asarray(unable_hours)
 
     def _residual_mah(self) -> FloatArray:
         residual = np.frombuffer(self._residual).reshape(self._periods + 1, self._sensor_count)

@@ -2,7 +2,7 @@
 (async () => {
   const element = (id) => document.getElementById(id);
   const data = JSON.parse(element("map-data").textContent);
-  const [ASLEEP, SENSING, RELAYING, CUT_OFF, SPENT, DEAD] = data.stateNames.keys();
+  const [ASLEEP, SENSING, RELAYING, CUT_OFF, DEAD] = data.stateNames.keys();
   const INK = "#222", GREY = "#8a8a8a", ALERT = "#a33b00";
   const isSector = data.sensing?.view < 2 * Math.PI;
 
@@ -132,8 +132,7 @@
     const colour = colours[Math.round(Math.min(1, Math.max(0, share(sensor))) * (colours.length - 1))];
     if (state === ASLEEP) mark(sensor, 4, 0.52 * dot, 0, dot < 3 ? colour + "70" : colour, dot < 3 ? null : GREY, 0.5);
     else if (state === CUT_OFF) mark(sensor, 3, 1.3 * dot, 0, colour, ALERT);
-    else if (state === SPENT) cross(sensor, 0, GREY);
-    else if (state === DEAD) cross(sensor, Math.PI / 4, INK);
+    else if (state === DEAD) cross(sensor);
     else mark(sensor, 20, dot, 0, colour, INK);
   }
 
@@ -150,11 +149,11 @@
     if (edge) Object.assign(pen, { strokeStyle: edge, lineWidth: edgeWidth }).stroke();
   }
 
-  function cross(sensor, angle, colour) {
+  function cross(sensor) {
     pen.save();
     pen.translate(...place(sensor));
-    pen.rotate(angle);
-    pen.fillStyle = colour;
+    pen.rotate(Math.PI / 4);
+    pen.fillStyle = INK;
     pen.fillRect(-dot, -dot / 4, 2 * dot, dot / 2);
     pen.fillRect(-dot / 4, -dot, dot / 2, 2 * dot);
     pen.restore();
