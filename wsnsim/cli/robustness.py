@@ -107,6 +107,7 @@ def _plan_first(
 def _findings(trials: "Trials") -> str:
     """The lines on lifetime, survival and coverage."""
     from wsnsim.report.text.durations import duration_in_brackets
+    from wsnsim.report.text.left_out import LeftOut
     from wsnsim.report.text.wording import at_least
 
     figures: dict[str, Any] = trials.summary()
@@ -119,8 +120,11 @@ def _findings(trials: "Trials") -> str:
         f"Lifetime   {at_least(survivors > 0)}{mean:,.1f} periods{length} on average{confidence}",
         f"           shortest {figures['lifetime_min_periods']:,}, median {figures['lifetime_median_periods']:,g}, "
         f"longest {figures['lifetime_max_periods']:,}",
-        f"Survival   {survivors:,} of {figures['runs']:,} runs met the target to their end",
     ]
+    left_out = LeftOut.of(trials.scenario)
+    if left_out:
+        lines.append(f"Warning    {left_out.sentence}")
+    lines.append(f"Survival   {survivors:,} of {figures['runs']:,} runs met the target to their end")
     coverage = figures["coverage_mean_percent"]
     if coverage is not None:
         lines.append(f"Coverage   {coverage:.1f} % of the demand points on average, over {trials.periods:,} periods")

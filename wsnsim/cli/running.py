@@ -63,6 +63,7 @@ def plan(
     import wsnsim
     from wsnsim.report.findings import plan_findings
     from wsnsim.report.folder import check_writable
+    from wsnsim.report.text.left_out import LeftOut
     from wsnsim.running.execute import search
 
     scenario = changes.load(source)
@@ -73,7 +74,8 @@ def plan(
         solution = search(scenario, settings, ProgressBars())
     wsnsim.save_plan(solution.plan, out)
     if as_json:
-        show_json({"scenario": scenario.name, "reserve": planning.reserve} | solution.summary())
+        head = {"scenario": scenario.name, "reserve": planning.reserve}
+        show_json(head | solution.summary() | LeftOut.of(scenario).summary())
     else:
         _show_findings(plan_findings(scenario, solution, planning.reserve))
         show(f"\nThe plan is in {out}.")

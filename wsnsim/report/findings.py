@@ -8,6 +8,7 @@ from wsnsim.model.scenario import Scenario
 from wsnsim.planning.solution import Solution
 from wsnsim.report.outcome import Outcome
 from wsnsim.report.text.durations import HOURS, duration, duration_in_brackets, duration_with_days, time_unit
+from wsnsim.report.text.left_out import LeftOut
 from wsnsim.report.text.tables import readable
 from wsnsim.report.text.units import unit_of
 from wsnsim.report.text.wording import DEATH_LABELS, counted, lifetime_text, listed, percent, small_percent
@@ -21,8 +22,18 @@ MOST_VIOLATIONS = 10
 MOST_LIMITING_SENSORS = 60
 MOST_LIMITING_POINTS = 4
 
-_STOPS = {"finished": "", "time limit": ", stopped by the time limit", "interrupt": ", stopped by Ctrl-C"}
-_ENDINGS = {"no route": "until nothing reached a sink", "period limit": "until the period limit"}
+_STOPS = {
+    "finished": "",
+    "time limit": ", stopped by the time limit",
+    "interrupt": ", stopped by Ctrl-C",
+    "size limit": ", stopped by the limit on a plan's size",
+    "period limit": ", stopped at the scenario's periods",
+}
+_ENDINGS = {
+    "no route": "until nothing reached a sink",
+    "off target": "until it missed the coverage target",
+    "period limit": "until the period limit",
+}
 
 
 def plan_findings(scenario: Scenario, solution: Solution, reserve: float) -> Findings:
@@ -32,7 +43,7 @@ def plan_findings(scenario: Scenario, solution: Solution, reserve: float) -> Fin
         advice = f"The plan is still on target at its end: {_planning_advice(solution)}"
     lines = {"Scenario": _scenario(scenario), "Planner": _planner(solution)}
     lines |= _totals(scenario, solution.plan.periods, solution.uncovered, solution.energy_mah)
-    lines["Lifetime"] = _lifetime(scenario, solution.lifetime_periods, advice)
+    lines |= _lifetime(scenario, solution.lifetime_periods, advice)
     lines |= _bounds(scenario, solution, reserve, by_protocol=False)
     lines |= _limits(scenario, solution, in_full=False)
     return lines
@@ -54,7 +65,7 @@ def run_findings(outcome: Outcome, *, in_full: bool = False) -> Findings:
     lines["Simulated"] = _simulated(outcome)
     lines |= _totals(scenario, result.periods, result.uncovered, result.energy_mah)
     advice = _open_lifetime_advice(outcome) if outcome.lifetime_is_open else None
-    lines["Lifetime"] = _lifetime(scenario, result.lifetime_periods, advice)
+    lines |= _lifetime(scenario, result.lifetime_periods, advice)
     lines["Sensors"] = _sensors(result)
     if scenario.every_sensor_reports:
         lines["Rounds"] = _rounds(outcome)
@@ -126,14 +137,18 @@ def _coverage(scenario: Scenario, periods: int, uncovered: int) -> str:
     return text
 
 
-def _lifetime(scenario: Scenario, periods: int, advice: str | None) -> str:
-    """The lifetime in periods and in time. There is `advice` only if the lifetime's end was not reached."""
+def _lifetime(scenario: Scenario, periods: int, advice: str | None) -> Findings:
+    """The lines on the lifetime, and on what it leaves out. There is `advice` only if its end was not reached."""
     if not scenario.network.coverable.any():
-        return "0 periods: no demand point can be covered"
+        return {"Lifetime": "0 periods: no demand point can be covered"}
     length = lifetime_text(periods, is_open=advice is not None)
     time = duration_with_days(periods * scenario.period_hours)
     text = f"{length} ({time}) covering {100 * scenario.coverage_target:g} % of the coverable points"
-    return text if advice is None else f"{text}. {advice}"
+    lines = {"Lifetime": text if advice is None else f"{text}. {advice}"}
+    left_out = LeftOut.of(scenario)
+    if left_out:
+        lines["Warning"] = f"{left_out.sentence} 'wsnsim inspect' names them, with a remedy"
+    return lines
 
 
 def _open_lifetime_advice(outcome: Outcome) -> str:
@@ -156,26 +171,24 @@ def _planning_advice(solution: Solution) -> str:
     """How to get a plan that lasts longer than this one."""
     if solution.objective == "energy":
         return "--objective lifetime finds the longest"
-    if solution.stopped_by != "finished":
-        return "a longer search may find more"
-    if solution.lifetime_bound is None:
+    if solution.stopped_by == "size limit":
+        return "no plan of this network can hold more periods, so raise period_hours to see further"
+    if solution.stopped_by == "period limit":
         return "raise periods to see further"
-    return "raise period_hours to see further"
+    return "a longer search may find more"
 
 
 def _sensors(result: Result) -> str:
-    """How many sensors were used, what became of them, and when the first ones died."""
-    used = result.plan.active.any(axis=0)
-    dead = ~np.isnan(result.death_hours)
-    spent = ~np.isnan(result.spent_hours)
-    fates = {"spent": spent & ~dead, "ran dry": dead & ~result.failed, "failed": result.failed}
-    parts = [f"{np.count_nonzero(used):,} used"]
-    for fate, sensors in fates.items():
-        if sensors.any():
-            parts.append(f"{np.count_nonzero(sensors):,} {fate}")
-    counts = ", ".join(parts)
-    if result.scenario.every_sensor_reports:
-        # The line on rounds gives the deaths, and counts spent sensors among them.
+    """How many sensors were used, how many died, and when the first ones did."""
+    used = np.count_nonzero(result.plan.active.any(axis=0))
+    dead = np.count_nonzero(~np.isnan(result.death_hours))
+    failed = np.count_nonzero(result.failed)
+    if not dead:
+        return f"{used:,} used; none died in the run"
+    counts = f"{used:,} used, {dead:,} dead"
+    if failed:
+        counts += f" ({failed:,} failed)"
+    if result.scenario.every_sensor_reports:  # The line on rounds gives the times.
         return counts
     return f"{counts}; {_deaths(result)}"
 
@@ -183,7 +196,7 @@ def _sensors(result: Result) -> str:
 def _deaths(result: Result) -> str:
     times = {"first death": result.first_death_hours, "half dead": result.half_dead_hours}
     events = [f"{event} at {_moment(hours)}" for event, hours in times.items() if hours is not None]
-    return ", ".join(events) if events else "none died"
+    return ", ".join(events)
 
 
 def _moment(hours: float) -> str:
@@ -200,12 +213,12 @@ def _rounds(outcome: Outcome) -> str:
         text = ", ".join(reached)
         if not all_died:
             text += "; the run ended before the rest"
-        text += " (a spent sensor counts as dead)"
     else:
-        text = "every sensor can still pay for another"
+        text = f"no death in the {counted(result.periods, 'round')} of the run"
 
     has_horizon = outcome.solution is not None and outcome.solution.objective == "energy"
-    if not all_died and has_horizon and result.periods == result.scenario.periods:
+    still_reports = result.connected[-1:].any()
+    if not all_died and has_horizon and still_reports and result.periods == result.scenario.periods:
         text += ". Raise --periods to see them all die"
     return text
 
@@ -257,8 +270,6 @@ def _bounds(scenario: Scenario, solution: Solution, reserve: float, *, by_protoc
     most_periods = solution.lifetime_bound
     if most_periods is not None:
         limit = counted(most_periods, "period") + duration_in_brackets(most_periods * scenario.period_hours)
-        if scenario.energy.sleep_ma:
-            limit += " without emptying a battery"
         lines["Bound"] = f"no plan lasts more than {limit}"
         if by_protocol:
             lines["Bound"] += _protocol_against_bound(solution, most_periods)

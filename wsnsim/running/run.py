@@ -15,7 +15,9 @@ from wsnsim.planning.solution import Solution
 from wsnsim.report.findings import first_violations, run_findings
 from wsnsim.report.outcome import Outcome
 from wsnsim.report.output import Output
+from wsnsim.report.text.left_out import LeftOut
 from wsnsim.report.text.tables import html_table, named_values, readable
+from wsnsim.report.text.wording import at_least
 from wsnsim.running.baseline import all_on_baseline
 from wsnsim.simulation.result import Result
 
@@ -45,7 +47,11 @@ class Run(Outcome):
             verdict = "confirmed"
         else:
             verdict = "not confirmed"
-        return f"<Run of {self.solution.planner} on {name!r}: {verdict}, lifetime {self.result.lifetime_periods}>"
+        lifetime = f"{at_least(self.lifetime_is_open)}{self.result.lifetime_periods}"
+        left_out = LeftOut.of(self.result.scenario)
+        if left_out:
+            lifetime += f", without {left_out.phrase}"
+        return f"<Run of {self.solution.planner} on {name!r}: {verdict}, lifetime {lifetime}>"
 
     def save(
         self,

@@ -95,6 +95,8 @@ def convergence_figure(outcome: Outcome) -> Figure:
     figure, axes = _panels(len(criteria), 3.7)
     for ax, criterion in zip(axes, criteria, strict=True):
         convergence.draw_convergence(ax, outcome.solution, criterion, unit)
+        if criterion == "periods":
+            timelines.note_left_out(ax, outcome.result.scenario)
         style.legend_below(ax, columns=legend_columns)
         style.set_title(ax, f"Convergence: {convergence.title(criterion, unit)}")
     return figure

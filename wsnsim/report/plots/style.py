@@ -47,6 +47,9 @@ DPI = 200
 _NOTEBOOK_DPI = 110
 _LEGEND_LETTER_INCHES = 0.066
 """The mean width of a letter in a legend."""
+_NOTE = "wsnsim-note"
+_NOTE_WIDTH = 0.85
+"""A note takes at most this share of its panel's width, which leaves room for the axis's labels."""
 _LEGEND_KEY_INCHES = 0.5
 """The width of a legend's key, with the gaps beside it."""
 _TITLE_LETTERS_PER_INCH = 11
@@ -163,6 +166,11 @@ def set_title(ax: Axes, text: str, pad: float | None = None) -> None:
     ax.set_title(title, loc="left", fontsize=FONT_SIZE + 1.5, pad=pad)
 
 
+def add_note(ax: Axes, text: str) -> None:
+    """Keep a warning with the axes. `legend_below` shows each such note once, above its entries."""
+    ax.text(0, 0, text, gid=_NOTE, visible=False)
+
+
 def legend_below(ax: Axes, handles: Sequence[Artist] | None = None, columns: int = 3, title: str | None = None) -> None:
     """Add a legend under the x label, where it can hide no data. Long labels get fewer columns, so that they fit."""
     if not handles:
@@ -173,6 +181,11 @@ def legend_below(ax: Axes, handles: Sequence[Artist] | None = None, columns: int
     column_inches = _LEGEND_KEY_INCHES + _LEGEND_LETTER_INCHES * longest_label
     figure_inches = ax.figure.bbox.width / ax.figure.dpi
     fitting_columns = int(figure_inches / column_inches)
+    notes = dict.fromkeys(text.get_text() for text in ax.texts if text.get_gid() == _NOTE)
+    if notes:
+        panels_in_row = getattr(ax.get_gridspec(), "ncols", 1)
+        letters = int(_NOTE_WIDTH * figure_inches / panels_in_row / _LEGEND_LETTER_INCHES)
+        title = "\n".join(textwrap.fill(line, letters) for line in (*notes, title) if line)
     ax.legend(
         handles=handles,
         loc="upper center",

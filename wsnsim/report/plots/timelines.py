@@ -8,12 +8,14 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike, NDArray
 
 from wsnsim.model.arrays import EPS, FloatArray
+from wsnsim.model.scenario import Scenario
 from wsnsim.report.outcome import Outcome
 from wsnsim.report.plots import style
 from wsnsim.report.plots.periods import evenly
 from wsnsim.report.plots.states import charge_percent
 from wsnsim.report.plots.time_axis import fit_time, label_rounds
 from wsnsim.report.text.durations import duration_in_brackets
+from wsnsim.report.text.left_out import LeftOut
 from wsnsim.report.text.units import unit_of
 from wsnsim.report.text.wording import DEATH_LABELS, counted, lifetime_text
 from wsnsim.simulation.result import Result, death_rounds, rounds_to_death
@@ -41,6 +43,7 @@ def draw_coverage(ax: Axes, outcome: Outcome, name: str) -> None:
         style.say_empty(ax, NO_PERIODS)
         return
 
+    note_left_out(ax, scenario)
     look = style.next_series(ax)
     colour = look["color"]
     coverage = _percent_of_points(result, result.connected)
@@ -60,6 +63,14 @@ def draw_coverage(ax: Axes, outcome: Outcome, name: str) -> None:
     fit_time(ax)
     if scenario.every_sensor_reports:
         label_rounds(ax, scenario.period_hours)
+
+
+def note_left_out(ax: Axes, scenario: Scenario) -> None:
+    """Say above the legend what the lifetime leaves out. The scenario is named, since several may share the axes."""
+    left_out = LeftOut.of(scenario)
+    if left_out:
+        name = style.safe_label(scenario.name, LONGEST_NAME)
+        style.add_note(ax, f"The lifetime of {name} leaves out {left_out.phrase}.")
 
 
 def _percent_of_points(result: Result, points: NDArray[Any]) -> FloatArray:
@@ -123,6 +134,7 @@ def draw_lifetime(ax: Axes, outcome: Outcome) -> None:
     if not result.periods:
         style.say_empty(ax, NO_PERIODS)
         return
+    note_left_out(ax, result.scenario)
     by_round = result.scenario.every_sensor_reports
     if by_round:
         _draw_alive_by_round(ax, outcome)
@@ -153,17 +165,11 @@ def _draw_alive_by_round(ax: Axes, outcome: Outcome) -> None:
 
 
 def _draw_sensors_by_hour(ax: Axes, outcome: Outcome) -> None:
-    """Draw the sensors that are alive, not spent and active, with the lifetime and its bound."""
+    """Draw the sensors that are alive and those that are active, with the lifetime and its bound."""
     result = outcome.result
     period_hours = result.scenario.period_hours
     end = result.periods * period_hours
     _draw_countdown(ax, result.death_hours, end, color=style.BLUE, linewidth=1.8, label="Alive", zorder=3)
-
-    useless_from = np.fmin(result.death_hours, result.spent_hours)
-    useless_count = np.count_nonzero(useless_from <= end + EPS)
-    dead_count = np.count_nonzero(result.death_hours <= end + EPS)
-    if useless_count > dead_count:
-        _draw_countdown(ax, useless_from, end, color=style.ORANGE, ls="-.", lw=1.8, label="Alive, not spent", zorder=3)
     draw_steps(ax, result, result.routed.sum(axis=1), color=style.GREEN, linewidth=1.4, label="Active with a route")
 
     label = f"Lifetime: {_lifetime_with_duration(outcome)}"

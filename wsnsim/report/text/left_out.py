@@ -30,13 +30,19 @@ class LeftOut(NamedTuple):
     def __bool__(self) -> bool:
         return bool(self.unreachable_sensors or self.uncoverable_points)
 
+    def summary(self) -> dict[str, int]:
+        """The two counts, under their names in a run's summary."""
+        return {"unreachable_sensors": self.unreachable_sensors, "uncoverable_points": self.uncoverable_points}
+
     @property
     def phrase(self) -> str:
         """Such as "26 of 30 sensors that cannot reach a sink". It is empty if nothing is left out."""
         parts = []
         if self.unreachable_sensors:
             parts.append(f"{self.unreachable_sensors:,} of {self.sensors:,} sensors that cannot reach a sink")
-        if self.uncoverable_points:
+        # Where every sensor reports, each point is a sensor, and the points would only repeat the sensors.
+        repeats_sensors = (self.uncoverable_points, self.points) == (self.unreachable_sensors, self.sensors)
+        if self.uncoverable_points and not repeats_sensors:
             parts.append(f"{self.uncoverable_points:,} of {self.points:,} demand points that cannot be covered")
         return " and ".join(parts)
 

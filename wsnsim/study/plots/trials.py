@@ -12,6 +12,7 @@ from wsnsim.model.arrays import FloatArray, IntArray
 from wsnsim.model.scenario import Scenario
 from wsnsim.report.plots import style
 from wsnsim.report.plots.time_axis import label_time
+from wsnsim.report.plots.timelines import note_left_out
 from wsnsim.report.text.durations import duration_in_brackets
 from wsnsim.report.text.wording import at_least
 from wsnsim.study.statistics import Band
@@ -46,6 +47,7 @@ def draw(trials: TrialCurves, what: str, ax: Axes | None, label: str | None) -> 
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     hours = trials.scenario.period_hours
     label_time(ax, time_label, hours, f"periods of {hours:g} h")
+    note_left_out(ax, trials.scenario)
     style.legend_below(ax, columns=4)
     return ax
 

@@ -14,9 +14,11 @@ from wsnsim.model.arrays import FloatArray, IntArray
 from wsnsim.model.scenario import Scenario
 from wsnsim.report.exports import checked_exports, picture_formats
 from wsnsim.report.folder import ResultFolder
+from wsnsim.report.text.left_out import LeftOut
 from wsnsim.report.text.tables import html_table, named_values
 from wsnsim.report.text.wording import at_least
 from wsnsim.simulation.checks import one_of
+from wsnsim.simulation.result import is_open_ended
 from wsnsim.simulation.tables import Columns, as_lists
 from wsnsim.study.statistics import Band, coverage_percent, mean_band, share_band
 
@@ -71,7 +73,9 @@ class Trials:
     @property
     def _on_target_throughout(self) -> int:
         """The number of runs that ended before their lifetime did. With any, the mean is only a lower limit."""
-        return sum(0 < run.lifetime_periods == len(run.connected) for run in self.runs)
+        return sum(
+            is_open_ended(run.lifetime_periods, len(run.connected), run.figures["ended_by"]) for run in self.runs
+        )
 
     def survival(self) -> Band:
         """Per period, the share of runs that have met the coverage target in it and in all before."""
@@ -101,6 +105,7 @@ class Trials:
             "runs_on_target_throughout": self._on_target_throughout,
             "coverage_mean_percent": round(float(coverage.mean()), 6) if coverage.size else None,
             "runs_with_violations": sum(bool(run.violations) for run in self.runs),
+            **LeftOut.of(self.scenario).summary(),
         }
 
     def run_table(self) -> Columns:
