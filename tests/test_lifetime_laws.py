@@ -115,7 +115,7 @@ def test_masks_give_the_same_figures_in_a_run_in_evaluate_and_in_gymnasium(tmp_p
     env.reset(seed=seed)
     steps = [env.step(mask)[4] for mask in masks]
     assert [step["uncovered"] for step in steps] == result.period_table()["uncovered_points"]
-    assert sum(step["energy_mah"] for step in steps) == pytest.approx(result.energy_mah, abs=1e-12)
+    assert sum(step["energy_mah"] for step in steps) == pytest.approx(result.energy_mah, rel=1e-9, abs=1e-12)
 
 
 @pytest.mark.slow

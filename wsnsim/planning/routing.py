@@ -14,6 +14,8 @@ from wsnsim.planning.trees import sources_through
 
 LEAST_HOP_COST = 1e-6
 """Added to every hop, since a sparse graph would take a link that costs nothing for no link."""
+CHARGE_DIGITS = 12
+"""The digits of a battery's capacity that a long run gets right. The rounding errors of its sums stay below them."""
 _LARGEST_COST = np.finfo(float).max
 _NO_LINK = -1
 
@@ -59,6 +61,17 @@ def follow(
     for link in parents_first.tolist():
         emptied += forest.join(link)
     return np.array(forest.parent, dtype=np.int32), emptied
+
+
+def rounded_charge(network: Network, charge_mah: FloatArray) -> FloatArray:
+    """Return each sensor's charge without the rounding errors of its sums, so that no choice rests on them.
+
+    The planning side and the simulator add up in different orders. Unrounded, a tie between two equal batteries could
+    fall one way in a plan and the other way in a live run.
+    """
+    magnitude = np.ceil(np.log10(np.maximum(network.scenario.battery_mah, EPS)))
+    steps_per_mah = 10 ** (CHARGE_DIGITS - magnitude)
+    return np.asarray(np.rint(charge_mah * steps_per_mah) / steps_per_mah)
 
 
 def _route_costs(
@@ -107,7 +120,7 @@ def _hop_costs(
     """
     costs = network.costs
     scarcity = np.zeros(network.node_count)
-    scarcity[: network.sensor_count] = 1 / np.maximum(budget_mah, EPS)
+    scarcity[: network.sensor_count] = 1 / np.maximum(rounded_charge(network, budget_mah), EPS)
     sender_share = costs.sending(scarcity.take(network.link_sensor))
     receiver_share = scarcity.take(network.link_node) * costs.receive_ma
     share = sender_share + receiver_share

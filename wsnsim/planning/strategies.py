@@ -14,7 +14,7 @@ from wsnsim.model.scenario import Network
 from wsnsim.planning.answers import ask
 from wsnsim.planning.contract import PeriodState, Task
 from wsnsim.planning.plugins.plugin import Plugin
-from wsnsim.planning.routing import follow, route
+from wsnsim.planning.routing import follow, rounded_charge, route
 from wsnsim.planning.scoring import InfeasibleError, Score, extra_draw, overdrawn, score
 
 _DEAD = -1.0
@@ -51,7 +51,7 @@ class StrategyRun:
         state = PeriodState(
             network=network,
             period=period,
-            residual_mah=np.maximum(budget_mah, 0.0),
+            residual_mah=rounded_charge(network, np.maximum(budget_mah, 0.0)),
             awake=awake,
             usable=network.cheapest_period_mah(self._hours, awake) <= budget_mah + EPS,
             rng=self._rng,
