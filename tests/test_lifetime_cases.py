@@ -125,3 +125,16 @@ def test_the_other_commands_say_it_too(cut_off, tmp_path, words):
     words = [*words, cut_off, "--planner", "all-on"]
     assert LEFT_OUT in " ".join(command(*words, cwd=tmp_path).stdout.split())
     assert json.loads(command(*words, "--json", cwd=tmp_path).stdout)["unreachable_sensors"] == 1
+
+
+def test_impossible_physics_is_never_called_confirmed(tmp_path, caplog):
+    scenario = wsnsim.load_scenario("farm", {"mac.check_duration_ms": 0.1, "periods": 2})
+    run = wsnsim.run(scenario, "all-on", out=tmp_path)
+    assert run.verdict.startswith("Not physically possible.")
+    assert "Confirmed" not in run.verdict
+    assert "not physically possible" in repr(run)
+    assert "mac.check_duration_ms" in run.summary()["impossibilities"][0]
+    assert 'class="verdict bad"' in page_text(tmp_path / "report.html")
+    wsnsim.robustness(scenario, run.solution, seeds=1)
+    assert "These runs are not physically possible" in caplog.text
+    assert wsnsim.run("farm", "all-on").summary()["impossibilities"] == []

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from importlib.metadata import version
 from typing import Literal
 
@@ -11,6 +12,7 @@ from wsnsim.planning.solution import Solution
 from wsnsim.report.text.tables import readable
 from wsnsim.report.text.units import unit_of
 from wsnsim.report.text.wording import counted, listed
+from wsnsim.simulation.airtime import impossible_physics
 from wsnsim.simulation.result import Result, drawn_mah
 
 RunKind = Literal["plan", "strategy", "protocol"]
@@ -69,9 +71,18 @@ class Outcome:
             return True
         return self.solution.lifetime_is_open
 
+    @cached_property
+    def impossibilities(self) -> list[str]:
+        """A sentence for each thing in the run that no real radio could do. It is empty for a sound run."""
+        return impossible_physics(self.result)
+
     @property
     def verdict(self) -> str:
-        """Whether the run is confirmed, in words. If the network can cover nothing, the reason comes first."""
+        """Whether the run is confirmed, in words. It begins with any reason why the figures mean little."""
+        if self.impossibilities:
+            # Planner and simulator share the faulty inputs, so their agreement is not worth saying.
+            rest = [] if self.confirmed else [self._agreement()]
+            return " ".join(["Not physically possible.", *self.impossibilities, *rest])
         reason = why_nothing_is_covered(self.result.scenario, self.reserve)
         if reason is None:
             return self._agreement()
@@ -82,7 +93,9 @@ class Outcome:
     def summary(self) -> dict[str, object]:
         """The content of summary.json. Where planner and simulation both have a figure, it is the simulation's."""
         head = {"format": FORMAT, "wsnsim_version": version("wsnsim"), "scenario": self.result.scenario.name}
-        simulated = self.result.summary() | {"lifetime_is_at_least": self.lifetime_is_open}
+        simulated = self.result.summary()
+        simulated["lifetime_is_at_least"] = self.lifetime_is_open
+        simulated["impossibilities"] = self.impossibilities
         if self.solution is None:
             return {**head, "verdict": self.verdict, **simulated}
         is_protocol = self.kind == "protocol"

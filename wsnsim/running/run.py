@@ -41,7 +41,9 @@ class Run(Outcome):
 
     def __repr__(self) -> str:
         name = self.result.scenario.name
-        if self.kind == "protocol":
+        if self.impossibilities:
+            verdict = "not physically possible"
+        elif self.kind == "protocol":
             verdict = "a protocol"
         elif self.confirmed:
             verdict = "confirmed"

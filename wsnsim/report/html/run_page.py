@@ -52,7 +52,7 @@ def _title(outcome: Outcome) -> str:
 
 def _tone(outcome: Outcome) -> str:
     """The CSS class that colours the verdict. A confirmed run that covers nothing is neither good nor bad."""
-    if outcome.faulty:
+    if outcome.faulty or outcome.impossibilities:
         return "bad"
     if outcome.confirmed and outcome.result.connected.any():
         return "good"

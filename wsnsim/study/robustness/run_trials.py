@@ -22,6 +22,7 @@ from wsnsim.planning.settings import PlanSettings
 from wsnsim.planning.solution import Solution
 from wsnsim.running.execute import Subject, check_run, execute
 from wsnsim.running.notices import held_notices
+from wsnsim.simulation.airtime import impossible_physics
 from wsnsim.simulation.checks import whole_number
 from wsnsim.simulation.result import Result
 from wsnsim.simulation.settings import SHARED_OPTIONS, SINGLE_RUN_OPTIONS, SimulationSettings
@@ -120,7 +121,10 @@ def run_trials(
 ) -> Trials:
     """Run a plan, or the protocol of some `PlanSettings`, once for each seed from 0."""
     run_once = _run_of_one_seed(scenario, subject, simulation, workers)
-    trials = [_trial(run_once, 0)]  # Made here, so that its notices and any error reach the user once.
+    first_result = run_once(0)  # Made here, so that its notices and any error reach the user once.
+    for sentence in impossible_physics(first_result):
+        logging.getLogger("wsnsim").warning("These runs are not physically possible. %s", sentence)
+    trials = [_trial(first_result, 0)]
     is_protocol = isinstance(subject, PlanSettings)
     if seeds > 1 and not is_protocol and not _seed_matters(simulation):
         logging.getLogger("wsnsim").warning(
@@ -168,16 +172,15 @@ def _run_packed(run_protocol: Callable[[Plugin, int], Result], packed: PackedPla
         return run_protocol(protocol, seed)
 
 
-def _trial(run_once: RunOnce, seed: int) -> Trial:
-    """Make one run, and keep only its figures, so that memory does not grow with seeds × periods × sensors."""
-    result = run_once(seed)
+def _trial(result: Result, seed: int) -> Trial:
+    """Keep only the figures of a run, so that memory does not grow with seeds × periods × sensors."""
     figures = {name: value for name, value in result.summary().items() if not name.startswith("planned_")}
     return Trial(seed, result.lifetime_periods, result.connected, result.violations, figures)
 
 
 def _quiet_trials(run_once: RunOnce, seeds: Iterable[int]) -> list[Trial]:
     with held_notices():  # The first run has given them already.
-        return [_trial(run_once, seed) for seed in seeds]
+        return [_trial(run_once(seed), seed) for seed in seeds]
 
 
 def _trials_as_they_end(run_once: RunOnce, seeds: range, workers: int) -> Generator[Trial]:
