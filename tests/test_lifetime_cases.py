@@ -48,7 +48,10 @@ def test_the_first_death_is_when_the_relays_give_out(periods):
 def test_a_live_strategy_runs_on_while_it_is_on_target():
     scenario = wsnsim.load_scenario("default", {"coverage_target": 0.9})
     options = {"objective": "lifetime", "seed": 6, "failures": wsnsim.Failures(battery_spread=0.3)}
-    summary = wsnsim.run(scenario, "peas", **options).summary()
+    run = wsnsim.run(scenario, "peas", **options)
+    summary = run.summary()
+    share = 100 * 24 / summary["lifetime_bound"]
+    assert f"on batteries of the nominal size; this one reaches {round(share, 1):g} %" in run_findings(run)["Bound"]
     assert summary["planner_figures"]["lifetime_periods"] == 19
     assert (summary["lifetime_periods"], summary["lifetime_is_at_least"]) == (24, False)
     assert summary["ended_by"] == "off target"

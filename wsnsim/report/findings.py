@@ -6,7 +6,7 @@ import numpy as np
 
 from wsnsim.model.scenario import Scenario
 from wsnsim.planning.solution import Solution
-from wsnsim.report.outcome import Outcome
+from wsnsim.report.outcome import BATTERY_SPREAD, Outcome, disturbances
 from wsnsim.report.text.durations import HOURS, duration, duration_in_brackets, duration_with_days, time_unit
 from wsnsim.report.text.left_out import LeftOut
 from wsnsim.report.text.tables import readable
@@ -44,7 +44,7 @@ def plan_findings(scenario: Scenario, solution: Solution, reserve: float) -> Fin
     lines = {"Scenario": _scenario(scenario), "Planner": _planner(solution)}
     lines |= _totals(scenario, solution.plan.periods, solution.uncovered, solution.energy_mah)
     lines |= _lifetime(scenario, solution.lifetime_periods, advice)
-    lines |= _bounds(scenario, solution, reserve, by_protocol=False)
+    lines |= _bounds(scenario, solution, reserve, run=None)
     lines |= _limits(scenario, solution, in_full=False)
     return lines
 
@@ -73,7 +73,7 @@ def run_findings(outcome: Outcome, *, in_full: bool = False) -> Findings:
     if by_protocol:
         lines["Control"] = _control(result)
     if solution is not None:
-        lines |= _bounds(scenario, solution, outcome.reserve, by_protocol=by_protocol)
+        lines |= _bounds(scenario, solution, outcome.reserve, run=outcome)
         lines |= _limits(scenario, solution, in_full=in_full)
     return lines
 
@@ -261,20 +261,14 @@ def _control(result: Result) -> str:
     return f"{sent}, {drawn} ({small_percent(control_mah, result.energy_mah)} of all drawn)"
 
 
-def _bounds(scenario: Scenario, solution: Solution, reserve: float, *, by_protocol: bool) -> Findings:
-    """The lines on what no plan can beat, and on how close this solution comes."""
+def _bounds(scenario: Scenario, solution: Solution, reserve: float, *, run: Outcome | None) -> Findings:
+    """The lines on what no plan can beat, and on how close this solution comes, or its run if there is one."""
     lines = {}
     if reserve:
         lines["Reserve"] = f"{100 * reserve:g} % of each battery; any bound or proof is among plans that leave as much"
 
-    most_periods = solution.lifetime_bound
-    if most_periods is not None:
-        limit = counted(most_periods, "period") + duration_in_brackets(most_periods * scenario.period_hours)
-        lines["Bound"] = f"no plan lasts more than {limit}"
-        if by_protocol:
-            lines["Bound"] += _protocol_against_bound(solution, most_periods)
-        elif most_periods:
-            lines["Bound"] += f"; this one reaches {percent(solution.plan.periods, most_periods)} of that"
+    if solution.lifetime_bound is not None:
+        lines["Bound"] = _lifetime_bound(scenario, solution, solution.lifetime_bound, run)
 
     if solution.uncovered_bound and solution.uncovered:
         fewest = counted(solution.uncovered_bound, "point-period")
@@ -288,6 +282,20 @@ def _bounds(scenario: Scenario, solution: Solution, reserve: float, *, by_protoc
             f"no plan that covers as much draws under {unit.text(least_mah)}; this one is {gap} above"
         )
     return lines
+
+
+def _lifetime_bound(scenario: Scenario, solution: Solution, most_periods: int, run: Outcome | None) -> str:
+    """The line on the lifetime bound, with the share of it that the lifetime above reaches."""
+    limit = counted(most_periods, "period") + duration_in_brackets(most_periods * scenario.period_hours)
+    text = f"no plan lasts more than {limit}"
+    if run is not None and BATTERY_SPREAD in disturbances(run.result):
+        text += " on batteries of the nominal size"
+    if run is not None and run.kind == "protocol":
+        return text + _protocol_against_bound(solution, most_periods)
+    if not most_periods:
+        return text
+    lifetime = solution.lifetime_periods if run is None else run.result.lifetime_periods
+    return f"{text}; this one reaches {percent(lifetime, most_periods)} of that"
 
 
 def _protocol_against_bound(solution: Solution, most_periods: int) -> str:

@@ -25,6 +25,7 @@ COUNTS = {
 }
 FIGURES = (*COUNTS, "energy_mah")
 PACKET_TRAFFIC = "packet traffic"
+BATTERY_SPREAD = "spread in the batteries"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -152,7 +153,7 @@ def disturbances(result: Result) -> list[str]:
     present = {
         PACKET_TRAFFIC: result.packets is not None,
         counted(failed, "failed sensor"): failed > 0,
-        "spread in the batteries": bool((result.residual_mah[0] != result.scenario.battery_mah).any()),
+        BATTERY_SPREAD: bool((result.residual_mah[0] != result.scenario.battery_mah).any()),
         "a live strategy": result.react == "live",
         "an early stop": result.periods < result.planned_periods,
     }
