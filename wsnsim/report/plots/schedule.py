@@ -12,7 +12,7 @@ from wsnsim.report.plots.periods import evenly
 from wsnsim.report.plots.states import SensorState, sensor_states
 from wsnsim.simulation.result import Result
 
-STATE_COLOURS = ("#F4F4F4", style.SKY, "#00558A", style.VERMILION, style.INK)
+STATE_COLOURS = ("#F4F4F4", style.SKY, "#00558A", style.VERMILION, "#9A9A9A")
 """The colour of each SensorState."""
 MOST_NAMED_ROWS = 60
 """More rows leave no room for the sensors' names, or for lines between them."""
