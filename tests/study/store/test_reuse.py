@@ -55,6 +55,7 @@ def test_runs_csv_grows_as_runs_end(again, tmp_path, read_rows):
         {"engine": "packet"},
         {"run_on": True},
         {"failures": wsnsim.Failures(share=0.5)},
+        {"react": "keep"},
         {"params": {"count": 2}},
     ],
 )

@@ -1,6 +1,7 @@
 """One run of a study, as a worker makes it. A job carries all that it needs, and the worker keeps no file."""
 
 import functools
+import math
 import random
 import tempfile
 import traceback
@@ -14,6 +15,7 @@ import numpy as np
 from wsnsim.errors import InputError
 from wsnsim.io.plan_file import save_plan
 from wsnsim.io.scenario_file import load_scenario
+from wsnsim.model.energy import rounded_mah
 from wsnsim.model.scenario import Scenario
 from wsnsim.planning.lifetime.search import TimedBound
 from wsnsim.planning.make_plan import scenario_bound
@@ -21,11 +23,11 @@ from wsnsim.planning.settings import PlanSettings
 from wsnsim.running.execute import execute
 from wsnsim.running.notices import held_notices
 from wsnsim.running.run import Run
-from wsnsim.simulation.result import usable_sensors
-from wsnsim.simulation.settings import SimulationSettings
+from wsnsim.simulation.result import Result, drawn_mah, usable_sensors
+from wsnsim.study.design.conditions import simulation_under
 from wsnsim.study.packing.packed_planner import PackedPlanner
 from wsnsim.study.provenance import versions, wsnsim_code
-from wsnsim.study.store.manifest import RunSpec
+from wsnsim.study.store.manifest import FAILURE_SPAN, RunSpec
 from wsnsim.study.store.record import Record
 
 
@@ -40,6 +42,8 @@ class Job(NamedTuple):
     """Work out that bound, and make no run."""
     timeout: float | None = None
     """Seconds after which the job is stopped and has failed."""
+    failure_periods: int | None = None
+    """The periods over which a share of the sensors fails, if that is settled."""
 
 
 class JobResult(NamedTuple):
@@ -67,10 +71,11 @@ def do_job(job: Job) -> JobResult:
         random.seed(job.spec.seed)
         np.random.seed(job.spec.seed % 2**32)
         with held_notices() as notices:  # For the study to say once, instead of every worker at every run.
+            job = _settled(job)
             made = make_run(job)
         if made.solution.stopped_by == "interrupt":
             return failure("the search was interrupted.")
-        return JobResult(_record(made, notices), _plan_file(made))
+        return JobResult(_record(made, job.failure_periods, notices), _plan_file(made))
     except InputError as error:
         return failure(str(error), traceback.format_exc())
     except BaseException as error:
@@ -82,9 +87,10 @@ def make_run(job: Job, *, as_installed: bool = False) -> Run:
 
     With `as_installed`, an installed planner that has changed since the study gets a warning and no refusal.
     """
+    job = _settled(job)
     variant = job.spec.variant
     conditions = job.spec.conditions
-    simulation = SimulationSettings.from_stored(conditions.simulation)
+    simulation = replace(simulation_under(conditions), failure_periods=job.failure_periods)
     with ExitStack() as stack:
         if job.react_with:
             reacting = stack.enter_context(job.react_with.opened(as_installed=as_installed))
@@ -98,7 +104,25 @@ def make_run(job: Job, *, as_installed: bool = False) -> Run:
             time_limit=variant.time_limit,
             reserve=conditions.reserve,
         )
-        return execute(scenario_from(job.snapshot), planning, simulation, bound=_bound(job))
+        return execute(scenario_from(job.snapshot), planning, simulation, bound=job.bound)
+
+
+def _settled(job: Job) -> Job:
+    """The job with the bound and the span of failures that its conditions need."""
+    job = job._replace(bound=_bound(job))
+    if job.failure_periods is None and FAILURE_SPAN in job.spec.conditions.simulation:
+        return job._replace(failure_periods=_failure_span(job))
+    return job
+
+
+def _failure_span(job: Job) -> int:
+    """The periods over which a share of the sensors fails. They depend on the scenario, and not on the planner.
+
+    The lifetime objective ignores `periods`, so there it is the lifetime bound, which no plan outlasts.
+    """
+    if job.bound is None or math.isinf(job.bound.bound.periods):
+        return scenario_from(job.snapshot).periods
+    return max(1, int(job.bound.bound.periods))
 
 
 def _bound(job: Job) -> TimedBound | None:
@@ -130,19 +154,33 @@ def _plan_file(made: Run) -> bytes:
         return path.read_bytes()
 
 
-def _record(made: Run, notices: list[str]) -> Record:
-    active = np.asarray(made.result.period_table()["active_sensors"])
-    mean_active = float(active.mean()) if len(active) else None
-    simulated = made.result.summary()
+def _record(made: Run, failure_periods: int | None, notices: list[str]) -> Record:
+    result = made.result
+    # A plan for the longest lifetime ends with it, but a protocol runs on while its sensors die.
+    compared_periods = result.lifetime_periods if made.solution.objective == "lifetime" else result.periods
+    active = result.plan.active[:compared_periods].sum(axis=1)
+    simulated = result.summary()
     simulated["lifetime_is_at_least"] = made.lifetime_is_open
-    simulated["mean_active_sensors"] = mean_active
+    simulated["mean_active_sensors"] = float(active.mean()) if compared_periods else None
+    simulated["without_tail"] = _totals(result, compared_periods)
+    if failure_periods is not None:
+        simulated["failure_periods"] = failure_periods
     return Record(
         planned=made.solution.summary() | {"params": None},
         simulated=simulated,
         confirmed=None if made.kind == "protocol" else made.confirmed,
         faulty=made.faulty,
-        connected_points=made.result.connected.tolist(),
-        usable_sensors=usable_sensors(made.result).tolist(),
+        connected_points=result.connected.tolist(),
+        usable_sensors=usable_sensors(result).tolist(),
         notices=notices,
         versions=_own_versions(),
     )
+
+
+def _totals(result: Result, periods: int) -> dict[str, float]:
+    """The charge and the packets of the first so many periods."""
+    totals = {"periods": periods, "energy_mah": rounded_mah(drawn_mah(result, periods))}
+    if result.packets is not None:
+        totals["packets_sent"] = int(result.packets.sent[:periods].sum())
+        totals["packets_delivered"] = int(result.packets.delivered[:periods].sum())
+    return totals

@@ -12,6 +12,10 @@ from wsnsim.report.text.units import Unit, unit_for
 from wsnsim.study.packing.origin import PlannerOrigin
 
 FORMAT = 1
+REACT_BY_KIND = "by kind"
+"""The stored reaction of a study with failures that names none: a strategy runs live, and a plan is kept."""
+FAILURE_SPAN = "failure_span"
+"""The key that says what a share of failures is spread over. Without it, that is each plan's own length."""
 KeyValue = bool | int | float | str
 """What stands in tables for a value of a varied key."""
 
@@ -96,7 +100,7 @@ class Conditions(BaseModel, frozen=True):
     objective: Objective
     reserve: float
     simulation: dict[str, JsonValue]
-    """The keywords of `simulate`, but for `react_with`."""
+    """The keywords of `simulate`, but for `react_with`, and perhaps `FAILURE_SPAN`. Without `react`, plans are kept."""
     react_with: PlannerOrigin | None
     code: str
     """Changes with the version of wsnsim, and with the source that decides a run's record."""
@@ -105,6 +109,12 @@ class Conditions(BaseModel, frozen=True):
     def ranks_by_lifetime(self) -> bool:
         """Whether the runs differ in length, so that what they left uncovered cannot rank them."""
         return self.objective == "lifetime" or bool(self.simulation.get("run_on"))
+
+    @property
+    def fails_a_share(self) -> bool:
+        """Whether a share of the sensors fails. Only such failures need a span of time to be spread over."""
+        failures = self.simulation.get("failures")
+        return isinstance(failures, dict) and bool(failures.get("share"))
 
 
 class Cell(BaseModel, frozen=True):

@@ -11,7 +11,7 @@ class Record(BaseModel, frozen=True):
     planned: dict[str, Any] = {}
     """The summary of the planner's solution."""
     simulated: dict[str, Any] = {}
-    """The summary of the simulation."""
+    """The summary of the simulation, and the figures that the study adds to it."""
     confirmed: bool | None = None
     """None for a protocol, which has no plan to confirm."""
     faulty: bool = False
@@ -20,7 +20,7 @@ class Record(BaseModel, frozen=True):
     connected_points: list[int] = Field(default=[], validation_alias=AliasChoices("connected_points", "covered_points"))
     """Per period, the points covered."""
     usable_sensors: list[int] = Field(default=[], validation_alias=AliasChoices("usable_sensors", "alive_sensors"))
-    """At each period boundary from time 0, the sensors that are neither dead nor spent."""
+    """At each period boundary from time 0, the sensors that are alive."""
     notices: list[str] = []
     versions: dict[str, str] = {}
     """Of Python and the libraries, on the machine that made the run."""
@@ -38,6 +38,27 @@ class Record(BaseModel, frozen=True):
     def unexplained(self) -> bool:
         """Whether the plan held, yet the simulation disagrees with the planner for no stated cause."""
         return self.faulty and not self.simulated["violations"]
+
+    @property
+    def failure_periods(self) -> int | None:
+        """The periods over which a share of the sensors failed. None if the run did not fix them."""
+        if "failure_periods" in self.simulated:
+            return int(self.simulated["failure_periods"])
+        # A study that stored no span spread them over the plan, whose length a later release may change.
+        return None if self.is_protocol else self.planned.get("periods")
+
+    @property
+    def has_tail(self) -> bool:
+        """Whether a finished run for the longest lifetime went on after that had ended, as a protocol does."""
+        for_lifetime = self.planned["objective"] == "lifetime"
+        return bool(for_lifetime and self.simulated["periods"] > self.simulated["lifetime_periods"])
+
+    @property
+    def without_tail(self) -> dict[str, Any]:
+        """The `periods`, `energy_mah` and packets of the run without its tail. Empty if these are not known."""
+        if "without_tail" in self.simulated:
+            return dict(self.simulated["without_tail"])
+        return self.simulated if self.finished and not self.has_tail else {}
 
     @property
     def lifetime_is_at_least(self) -> bool:
