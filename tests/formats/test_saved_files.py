@@ -87,6 +87,33 @@ def test_a_duty_cycled_mote_opens_from_its_scenario_and_its_snapshot():
         assert snapshot.stem.endswith(scenario_digest(scenario)[:16])
 
 
+def test_a_study_with_failures_repeats_under_the_rules_that_it_had(saved):
+    """It stores no reaction, so its strategies kept their plans. Half of the sensors failed, spread over the 10 and 30
+    periods of the two plans, and over `periods = 2` for the protocol."""
+    study = wsnsim.Study.load(saved / "failure-study")
+    runs = study.to_frame()
+    assert set(runs.run) == {file.stem for file in (saved / "failure-study" / "runs").iterdir()}
+    results = [study.repeat(run).result for run in runs.run]
+    assert [result.react for result in results] == ["keep"] * 3
+    first_failures = [result.death_hours[result.failed].min() for result in results]
+    assert first_failures == pytest.approx(runs.first_death_hours.tolist())
+    assert first_failures == pytest.approx([0.307935486 * periods for periods in (10, 30, 2)])
+    assert "the planners met different ones" in study.verdict
+    assert "The plans of all-on and peas were kept as made" in study.verdict
+
+
+def test_an_older_study_learns_from_its_snapshot_what_its_lifetimes_leave_out(saved):
+    """The sensor `far` is cut off, so nothing covers the last six metres of the field."""
+    study = wsnsim.Study.load(saved / "failure-study")
+    assert study.to_frame()[["unreachable_sensors", "uncoverable_points"]].to_numpy().tolist() == [[1, 6]] * 3
+    assert "leaves out 1 of 4 sensors that cannot reach a sink and 6 of 12 demand points" in study.verdict
+    assert "those periods count in Active sensors (mean)" in study.to_markdown("mean_active_sensors")
+
+    shutil.rmtree(saved / "failure-study" / "scenarios")
+    without = wsnsim.Study.load(saved / "failure-study").to_frame()
+    assert without.unreachable_sensors.isna().tolist() == [True] * 3
+
+
 def test_a_study_of_protocols_opens_and_its_run_can_be_repeated(saved):
     """In `greet`, each of the two sensors broadcasts once."""
     study = wsnsim.Study.load(saved / "protocol-study")

@@ -56,9 +56,10 @@ def invented(tmp_path, invented_results):
 def invented_results():
     """Builds results on 100 points × 4 periods from {planner: [figures of each seed]}, with no runs made."""
 
-    def build(runs, *, best_known=None, objective="energy", scenario="site"):
+    def build(runs, *, best_known=None, objective="energy", scenario="site", every_sensor_reports=False):
+        sizes = {"sensors": 9, "points": 100, "period_hours": 2, "required_points": 100}
         case = Case(
-            name=scenario, digest="0", sensors=9, points=100, period_hours=2, required_points=100, best_known=best_known
+            name=scenario, digest="0", best_known=best_known, every_sensor_reports=every_sensor_reports, **sizes
         )
         conditions = Conditions(objective=objective, reserve=0, simulation={}, react_with=None, code="")
         cells, records = [], {}

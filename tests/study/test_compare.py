@@ -80,11 +80,18 @@ def test_the_packet_engine_adds_its_columns(site):
     assert "Delivered (%)" in study.to_markdown()
 
 
-def test_failures_show_in_the_figures_but_not_in_the_gaps(site):
-    study = wsnsim.compare(site, "all-on", seeds=1, failures=wsnsim.Failures(at={"a": 1.0}))
-    row = study.to_frame().iloc[0]
-    assert (row.uncovered, row.planned_uncovered, row.lifetime_periods) == (6, 0, 1)
-    assert study.summary_frame().gap_coverage_points.tolist() == [0]
+def test_failures_show_in_the_figures_and_in_the_gaps(site):
+    def only_a(task):
+        return [{"a": "sink1"}] * task.periods
+
+    study = wsnsim.compare(site, ["all-on", only_a], seeds=1, failures=wsnsim.Failures(at={"a": 1.0}), react="keep")
+    runs = study.to_frame()
+    assert (runs.uncovered[0], runs.planned_uncovered[0], runs.lifetime_periods[0]) == (6, 0, 1)
+    # Alone, `a` misses one point of six in each period. Once it has failed, both plans miss all six.
+    assert (runs.uncovered[1], runs.planned_uncovered[1]) == (7, 2)
+    table = study.summary_frame()
+    assert table.gap_coverage_points.tolist() == [0, pytest.approx(100 / 12)]
+    assert table.reference[0].startswith("best in this study: 6 uncovered")
 
 
 def test_a_run_that_raises_is_recorded_and_the_rest_go_on(site, caplog):

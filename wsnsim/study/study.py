@@ -20,6 +20,7 @@ from wsnsim.study.execution.job import Job, make_run
 from wsnsim.study.output.files import write_outputs
 from wsnsim.study.provenance import wsnsim_code
 from wsnsim.study.store.folder import StudyFolder
+from wsnsim.study.store.older_records import with_left_out
 from wsnsim.study.store.rows import RowMaker, frame_of
 from wsnsim.text import printable
 
@@ -44,11 +45,12 @@ class Study:
         """Read the runs that have ended, even of a study that was stopped or is still going on."""
         place = StudyFolder(folder)
         manifest = place.read_manifest()
-        return cls(place, StudyResults(manifest, place.read_records(manifest)))
+        records = with_left_out(place.read_records(manifest), manifest, place)
+        return cls(place, StudyResults(manifest, records))
 
     def __repr__(self) -> str:
         counts = self._results.counts
-        finding = printable(self._results.verdict_lines[0])
+        finding = printable(self._results.headline)
         return f"<Study: {counts['runs']} runs, {counts['failed']} failed. {finding}>"
 
     def _repr_html_(self) -> str:
@@ -127,7 +129,7 @@ class Study:
         return self._plot("coverage", scenario, ax)
 
     def plot_lifetime(self, scenario: str | None = None, ax: Axes | None = None) -> Axes:
-        """Draw each variant's mean number of usable sensors over time, and return the axes.
+        """Draw each variant's mean number of living sensors over time, and return the axes.
 
         Args:
             scenario: The scenario's name, which is needed if the study has several.
@@ -195,7 +197,10 @@ class Study:
         reacting_origin = spec.conditions.react_with
         reacting_planner = self._folder.read_planner(reacting_origin) if reacting_origin else None
         snapshot = self._folder.read_snapshot(spec.case)
-        return make_run(Job(spec, snapshot, planner, reacting_planner), as_installed=True)
+        record = self._results.records.get(run)
+        failure_periods = record.failure_periods if record else None
+        job = Job(spec, snapshot, planner, reacting_planner, failure_periods=failure_periods)
+        return make_run(job, as_installed=True)
 
     def _plot(self, kind: str, scenario: str | None, ax: Axes | None) -> Axes:
         from wsnsim.study.plots.comparison import draw_panel

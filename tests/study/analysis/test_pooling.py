@@ -1,6 +1,7 @@
 """Pooled means, pairs and figures, from invented lifetimes."""
 
 import pickle
+import re
 
 import numpy as np
 import pytest
@@ -96,6 +97,73 @@ def test_runs_that_tie_with_every_seed_tie_in_a_study_and_in_a_sweep(swept, inve
     one_layout = {name: [runs] for name, runs in seeds.items()}
     for study in (invented(seeds), swept({10: one_layout}, objective="energy")):
         assert "a and b tie for" in study.verdict
+
+
+def serving(periods, uncoverable=0, unreachable=0, **figures):
+    """One seed on a layout of 9 sensors and 100 points."""
+    left_out = {"unreachable_sensors": unreachable, "uncoverable_points": uncoverable}
+    return [{"lifetime_periods": periods} | left_out | figures]
+
+
+def legend_of(ax):
+    legend = ax.get_legend()
+    return [legend.get_title().get_text().replace("\n", " "), *(text.get_text() for text in legend.get_texts())]
+
+
+def test_one_bad_layout_among_several_keeps_its_setting_from_looking_better(swept):
+    whole = [serving(10), serving(10), serving(10)]
+    study = swept({10: {"a": [serving(10), serving(10), serving(40, 60, 5)]}, 20: {"a": whole}})
+    assert study.verdict.startswith("Lifetime (periods) with a is 10.0 (sensors.count = 20), where")
+    words = "5 of 9 sensors that cannot reach a sink and 60 of 100 demand points that cannot be covered, on 1 of 3"
+    assert all(words in text for text in (study.verdict, repr(study), legend_of(study.plot_sweep())[0]))
+    assert "| 0 to 5 of 9 | 0 to 60 of 100 |" in study.to_markdown()
+
+
+def test_a_few_uncoverable_points_are_mentioned_and_change_no_finding(swept):
+    study = swept({10: {"a": [serving(30, 2), serving(30)]}, 20: {"a": [serving(10), serving(10)]}})
+    assert "goes from 10.0 (sensors.count = 20) to 30.0 (sensors.count = 10). At sensors.count = 10," in study.verdict
+    assert "serves less" not in (study.verdict + str(legend_of(study.plot_sweep()))).lower()
+
+
+def test_a_setting_that_serves_less_may_still_be_called_worse(swept):
+    study = swept({10: {"a": [serving(5, 30)]}, 20: {"a": [serving(9)]}, 30: {"a": [serving(50, 40)]}})
+    assert "goes from 5.00 (sensors.count = 10) to 9.00 (sensors.count = 20), among the settings" in study.verdict
+
+
+def test_lost_demand_counts_before_spare_sensors_that_are_cut_off(swept):
+    study = swept({10: {"a": [serving(50, uncoverable=10)]}, 20: {"a": [serving(9, unreachable=1)]}})
+    assert "is 9.00 (sensors.count = 20), where" in study.verdict
+
+
+def test_a_setting_that_cuts_sensors_off_gets_no_credit_for_its_energy(swept):
+    runs = {10: {"a": [serving(4, unreachable=4, energy_mah=50)]}, 20: {"a": [serving(4, energy_mah=90)]}}
+    assert swept(runs, objective="energy").verdict.startswith("Energy (mAh) with a is 90.0 (sensors.count = 20), where")
+
+
+def test_no_text_has_none_or_a_negative_zero(swept, invented):
+    nothing = {"lifetime_periods": 0, "periods": 0}
+    failed = {"error": "x"}
+    studies = [
+        invented({"a": [nothing], "b": [nothing | {"lifetime_periods": 0.0}]}, objective="lifetime"),
+        swept({10: {"a": [[nothing]]}, 20: {"a": [[{}]]}}, objective="energy"),
+        swept({10: {"a": [[5], [failed]], "b": [[failed], [3]]}}),
+        swept({10: {"a": [[{"energy_mah": 100}]], "b": [[{"energy_mah": 100.001}]]}}, objective="energy"),
+    ]
+    for study in studies:
+        text = study._repr_html_() + study.to_markdown()
+        assert not re.search(r"None|nan|-0\.0+\b", text), text
+
+
+def test_a_default_column_or_panel_with_nothing_in_it_is_left_out(swept):
+    active = {"lifetime_periods": 5, "mean_active_sensors": 3}
+    keys = ("periods", "sensors.count")
+    partly = swept({(x, count): {"a": [[active if count == 20 else 0]]} for x in (1, 2) for count in (10, 20)}, keys)
+    ((_, figure, _),) = files._figures(partly._results, ())
+    assert [ax.get_ylabel() for ax in figure.axes] == ["Lifetime (periods)", "", "Active sensors (mean)"]
+    never = swept({10: {"a": [[0]]}})
+    assert "Active" not in never.to_markdown()
+    assert "Active" in never.to_markdown("mean_active_sensors")
+    assert not list(files._figures(swept({10: {"a": [[{"error": "x"}]]}})._results, ()))
 
 
 def test_a_pickled_study_is_analysed_anew(invented):

@@ -54,6 +54,19 @@ def test_lifetimes_are_measured_against_the_tightest_bound(invented):
     assert [(row["gap_lifetime_percent"], row["bound_gap_lifetime_percent"]) for row in rows] == [(0, 20), (25, 40)]
 
 
+def test_a_gap_to_a_best_known_plan_says_so(invented):
+    assert (
+        "'best' is the best known plan" in invented({"a": runs((8, 110))}, best_known=(4, 100.0, False)).to_markdown()
+    )
+
+
+def test_a_gap_from_or_to_a_lifetime_that_was_cut_short_is_only_a_limit(invented):
+    cut = {"lifetime_periods": 8, "lifetime_bound": 10, "lifetime_is_at_least": True}
+    rows = invented({"a": [cut], "b": [{"lifetime_periods": 6}]}, objective="lifetime").to_markdown().splitlines()
+    assert "| 0.0 % | at most 20.0 % |" in rows[2]
+    assert "| at least 25.0 % | 40.0 % |" in rows[3]
+
+
 @pytest.mark.parametrize(
     ("found", "words"),
     [
@@ -69,6 +82,9 @@ def test_lifetimes_are_measured_against_the_tightest_bound(invented):
         ({"a": runs((0, 90)), "b": runs((0, 90))}, "a and b tie for best"),
         ({"a": [{"violations": ["cycle"]}]}, "1 of 1 plans broke in simulation"),
         ({"a": [{"stopped_by": "time limit"}]}, "The time limit cut 1 of 1"),
+        ({"a": [{"stopped_by": "size limit"}]}, "The size limit cut 1 of 1"),
+        ({"a": [{"stopped_by": "period limit"}]}, "The period limit cut 1 of 1"),
+        ({"a": [{"ended_by": "period limit"}]}, "A limit on periods stopped 1 of 1"),
         ({"a": [{"error": "no"}]}, "No run finished."),
     ],
 )

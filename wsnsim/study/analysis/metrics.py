@@ -10,7 +10,16 @@ LIFETIMES = ("lifetime_periods", "lifetime_hours")
 """These are only lower limits in a run that was still on target at its horizon."""
 
 EVENTS = ("first_death_hours", *DEATH_ROUNDS)
-"""A run may end too early for these. The mean of only the runs that reached them would be too low."""
+"""A run may end too early for these. Its length is then a lower limit."""
+
+TOTALS = (
+    *("uncovered", "energy_mah", "energy_j", "packets_sent", "packets_delivered", "hops"),
+    *("control_packets", "control_mah", "data_frames", "periods_on_target"),
+)
+"""These grow for as long as a run lasts."""
+
+OVER_WHOLE_RUN = (*TOTALS, "coverage_percent", "delivery_ratio")
+"""These include the periods after the end of the lifetime."""
 
 _HEADINGS = {
     "lifetime_periods": "Lifetime (periods)",
@@ -21,6 +30,9 @@ _HEADINGS = {
     "uncovered": "Uncovered (point-periods)",
     "energy_mah": "Energy (mAh)",
     "energy_j": "Energy (J)",
+    "energy_per_period_mah": "Energy per period (mAh)",
+    "delivered_percent": "Delivered (%)",
+    "periods_on_target": "On target (periods)",
     "first_death_hours": "First death (h)",
     "plan_seconds": "Planning time (s)",
     "control_packets": "Control packets",

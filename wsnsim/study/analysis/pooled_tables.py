@@ -1,12 +1,13 @@
 """The pooled means and the paired differences: as numbers for programs, and as text for people."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations
 
 from wsnsim.report.text.markup import one_line
-from wsnsim.report.text.wording import counted
+from wsnsim.report.text.wording import counted, listed
 from wsnsim.study.analysis.formatting import (
     AT_LEAST_NOTE,
+    DEAD_NOTE,
     IDENTICAL_NOTE,
     ShownTable,
     TextRow,
@@ -14,7 +15,8 @@ from wsnsim.study.analysis.formatting import (
     mean_text,
     with_dashes,
 )
-from wsnsim.study.analysis.metrics import heading
+from wsnsim.study.analysis.groups import finished_runs
+from wsnsim.study.analysis.metrics import EVENTS, LIFETIMES, OVER_WHOLE_RUN, heading
 from wsnsim.study.analysis.pooling import Pool, Pools, Setting
 from wsnsim.study.analysis.samples import Mean
 from wsnsim.study.store.manifest import value_text
@@ -45,7 +47,7 @@ def _pooled_row(pools: Pools, setting: Setting, pool: Pool) -> Row:
         "lifetime_at_least_runs": pool.samples.at_least_runs,
     }
     for column in pools.columns:
-        row |= pool.samples.mean(column).estimate.as_columns(column)
+        row |= pool.samples.as_columns(column)
     return row
 
 
@@ -74,26 +76,43 @@ def _pair_row(pools: Pools, setting: Setting, first: Pool, second: Pool, column:
     }
 
 
-def pooled_tables(pools: Pools, metrics: Sequence[str]) -> list[ShownTable]:
-    """The means and, with several variants, the first one's differences from the others."""
+def pooled_tables(pools: Pools, chosen: str | Iterable[str]) -> list[ShownTable]:
+    """The means and, with several variants, the first one's differences from the others.
+
+    A column with nothing in it is kept only if the user chose it.
+    """
     digits = {}
-    for column in metrics:
+    for column in pools.metrics(chosen):
         digits[column] = decimals(pool.samples.mean(column).value for pool in pools.every_pool)
-    tables = [_means_table(pools, digits)]
+    kept = [heading(column) for column in digits] if chosen else []
+    tables = [_means_table(pools, digits, kept)]
     if len(pools.variants) > 1:
-        tables.append(_differences_table(pools, digits))
+        tables.append(_differences_table(pools, digits, kept))
     return tables
+
+
+def tail_note(pools: Pools, metrics: Iterable[str]) -> list[str]:
+    """A warning, if some of these figures include periods after the lifetime in some runs."""
+    with_tail = [group for group in pools.groups if any(run.has_tail for run in group.runs.values())]
+    unlike = list(OVER_WHOLE_RUN)
+    if any(run.has_tail and not run.without_tail for run in finished_runs(with_tail)):
+        unlike.append("mean_active_sensors")  # An older study has it only for the whole run.
+    names = [heading(column) for column in metrics if column in unlike]
+    variants = list(dict.fromkeys(group.variant.label for group in with_tail))
+    if not names or not variants:
+        return []
+    return [f"Runs of {listed(variants)} went on after their lifetime, and those periods count in {listed(names)}."]
 
 
 def bound_label(pools: Pools) -> str:
     return "Upper bound with the reserve kept" if pools.conditions.reserve else "Upper bound"
 
 
-def _means_table(pools: Pools, digits: Digits) -> ShownTable:
+def _means_table(pools: Pools, digits: Digits, kept: Sequence[str]) -> ShownTable:
     rows = []
     for setting, members in pools.by_setting.items():
         labels = _setting_cells(pools, setting)
-        rows += [labels | _pool_cells(pools, pool, digits) for pool in members.values()]
+        rows += [labels | _pool_cells(pools, setting, pool, digits) for pool in members.values()]
         if bounds := _bound_cells(pools, setting, digits):
             rows.append(labels | {"Planner": bound_label(pools)} | bounds)
     if pools.has_intervals:
@@ -102,15 +121,23 @@ def _means_table(pools: Pools, digits: Digits) -> ShownTable:
         note = f"Means over {pools.scope}, so no intervals."
     if any(pool.samples.mean(column).may_be_higher for pool in pools.every_pool for column in digits):
         note += f" {AT_LEAST_NOTE}"
-    return _table("summary", "Summary", pools, rows, note)
+    if any(column in EVENTS for column in digits):
+        note += f" {DEAD_NOTE}"
+    note = " ".join([note, *tail_note(pools, digits)])
+    return _table("summary", "Summary", pools, rows, note, kept)
 
 
-def _pool_cells(pools: Pools, pool: Pool, digits: Digits) -> TextRow:
+def _pool_cells(pools: Pools, setting: Setting, pool: Pool, digits: Digits) -> TextRow:
     count = len(pool.samples)
     failures = f" ({counted(pool.failed, 'run')} failed)" if pool.failed else ""
     means = {column: pool.samples.mean(column) for column in digits}
     labels: TextRow = {"Planner": pool.variant.label, pools.sample_name.title(): f"{count}{failures}"}
-    return labels | _mean_cells(means, digits, count)
+    cells = _mean_cells(means, digits, count)
+    # What is left out stands right after the lifetime, or else at the end.
+    lifetime = next((column for column in digits if column in LIFETIMES), list(digits)[-1])
+    split = list(cells).index(heading(lifetime)) + 1
+    figures = list(cells.items())
+    return labels | dict(figures[:split]) | pools.omissions[setting].cells | dict(figures[split:])
 
 
 def _bound_cells(pools: Pools, setting: Setting, digits: Digits) -> TextRow:
@@ -123,7 +150,7 @@ def _bound_cells(pools: Pools, setting: Setting, digits: Digits) -> TextRow:
     return cells
 
 
-def _differences_table(pools: Pools, digits: Digits) -> ShownTable:
+def _differences_table(pools: Pools, digits: Digits, kept: Sequence[str]) -> ShownTable:
     rows = []
     shown: list[Mean] = []
     for setting, members in pools.by_setting.items():
@@ -136,7 +163,8 @@ def _differences_table(pools: Pools, digits: Digits) -> ShownTable:
             row[f"{first.variant.label} minus"] = other.variant.label
             row[pools.sample_name.title()] = str(shared)
             rows.append(row | _mean_cells(differences, digits, shared))
-    return _table("pairs", "Planners in pairs", pools, rows, _differences_note(pools, shown))
+    note = " ".join([_differences_note(pools, shown), *tail_note(pools, digits)])
+    return _table("pairs", "Planners in pairs", pools, rows, note, kept)
 
 
 def _differences_note(pools: Pools, differences: Sequence[Mean]) -> str:
@@ -146,7 +174,7 @@ def _differences_note(pools: Pools, differences: Sequence[Mean]) -> str:
         note += ", ± their 95 % confidence interval, with no correction for the number of comparisons"
     note += "."
     if any(difference.may_be_higher or difference.may_be_lower for difference in differences):
-        note += " Where a horizon cut lifetimes short, a difference is 'at least' or 'at most', or 'unknown' if both."
+        note += " Where a figure was cut short, a difference is 'at least' or 'at most', or 'unknown' if both were."
     return note
 
 
@@ -165,6 +193,8 @@ def _mean_cells(means: Mapping[str, Mean], digits: Digits, sample_count: int) ->
     return cells
 
 
-def _table(name: str, title: str, pools: Pools, rows: Sequence[TextRow], note: str) -> ShownTable:
-    columns = with_dashes(columns_of(rows, names=rows[0]))
+def _table(name: str, title: str, pools: Pools, rows: Sequence[TextRow], note: str, kept: Sequence[str]) -> ShownTable:
+    filled = columns_of(rows)
+    names = [column for column in rows[0] if column in filled or column in kept]
+    columns = with_dashes(columns_of(rows, names))
     return ShownTable(name, title, columns, labels=len(pools.keys) + 1, note=note)

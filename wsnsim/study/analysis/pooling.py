@@ -5,15 +5,20 @@ from dataclasses import dataclass
 from functools import cached_property
 from statistics import fmean
 
+from wsnsim.simulation.result import DEATH_ROUNDS
 from wsnsim.study.analysis.groups import Group
 from wsnsim.study.analysis.metrics import LIFETIMES, checked_metrics
+from wsnsim.study.analysis.omissions import Omission, omission_sentences, serving_less
 from wsnsim.study.analysis.ranking import ENERGY, LIFETIME, Criterion
 from wsnsim.study.analysis.samples import Samples
-from wsnsim.study.store.manifest import Case, KeyValue, Manifest, Variant
+from wsnsim.study.store.manifest import Case, KeyValue, Manifest, Variant, setting_text
 from wsnsim.study.store.rows import Row, RowMaker
 
 Setting = tuple[tuple[str, KeyValue], ...]
 """The value of each varied key, after the scenario's name if there are several."""
+
+_MOST_OMISSION_LINES = 3
+"""More would bury the verdict. The tables have them all."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +58,7 @@ class Pools:
 
     def __init__(self, manifest: Manifest, groups: Sequence[Group]) -> None:
         self.conditions = manifest.conditions
+        self.groups = groups
         self.cases = list(dict.fromkeys(group.case for group in groups))
         self.variants = list(dict.fromkeys(group.variant.label for group in groups))
         self.scenarios = list(dict.fromkeys(case.base_name for case in self.cases))
@@ -96,6 +102,29 @@ class Pools:
         """A setting without the keys that are the same everywhere."""
         return tuple((key, value) for key, value in setting if key in self.keys)
 
+    @cached_property
+    def omissions(self) -> dict[Setting, Omission]:
+        """What the lifetimes leave out at each setting."""
+        omissions = {}
+        for setting, members in self.by_setting.items():
+            omissions[setting] = Omission([group for pool in members.values() for group in pool.groups])
+        return omissions
+
+    @cached_property
+    def serving_less(self) -> set[Setting]:
+        """The settings that serve less of the network than another does. Their figures may flatter them."""
+        return serving_less(self.omissions)
+
+    @cached_property
+    def omission_lines(self) -> list[str]:
+        """The sentences that stand beside the lifetimes. Where settings differ only slightly, one is named."""
+        most = min(max(1, len(self.serving_less)), _MOST_OMISSION_LINES)
+        if list(self.keys) == ["scenario"]:
+            by_scenario = {str(dict(setting)["scenario"]): each for setting, each in self.omissions.items()}
+            return omission_sentences(by_scenario, "on", most)
+        by_setting = {setting_text(self.varying_part(setting)): each for setting, each in self.omissions.items()}
+        return omission_sentences(by_setting, "at", most)
+
     @property
     def sample_name(self) -> str:
         return "layouts" if self.layouts > 1 else "seeds"
@@ -131,15 +160,23 @@ class Pools:
             return "energy_j"
         return criterion.column
 
+    def has_figure(self, column: str) -> bool:
+        """Whether any run of the study has something to show in a column."""
+        return any(pool.samples.has_figure(column) for pool in self.every_pool)
+
     def metrics(self, chosen: str | Iterable[str] = ()) -> list[str]:
-        """The columns to show: those chosen, or else what the study's objective is about."""
+        """The columns to show: those chosen, or else those that the ranking is about and that some run has."""
         if columns := checked_metrics(chosen, self.columns):
             return columns
+        wanted = self._default_metrics()
+        return [column for column in wanted if self.has_figure(column)] or wanted[:1]
+
+    def _default_metrics(self) -> list[str]:
         lifetime = self.shown_column(LIFETIME)
-        if not self.conditions.ranks_by_lifetime:
+        if not all(group.by_lifetime for group in self.groups):
             return ["coverage_percent", self.shown_column(ENERGY), lifetime, "mean_active_sensors"]
         if all(case.every_sensor_reports for case in self.cases):
-            return [lifetime, "rounds_to_half_dead"]
+            return [lifetime, *DEATH_ROUNDS]
         return [lifetime, "mean_active_sensors"]
 
     def bound(self, setting: Setting, column: str) -> float | None:

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from statistics import fmean
 from typing import Any, NamedTuple
 
+from wsnsim.simulation.result import DEATH_ROUNDS
 from wsnsim.study.analysis.samples import Conversion, Mean, Samples
-from wsnsim.study.store.manifest import Conditions
+from wsnsim.study.store.manifest import Case, Conditions
 
 Figures = Mapping[str, Any]
 """The summary of a solution or of a simulation, or a row of runs.csv."""
@@ -37,6 +38,7 @@ class Criterion(NamedTuple):
 LIFETIME = Criterion("lifetime_periods", more_is_better=True)
 UNCOVERED = Criterion("uncovered")
 ENERGY = Criterion("energy_mah")
+DEATHS = tuple(Criterion(column, more_is_better=True) for column in DEATH_ROUNDS)
 
 
 class Lead(NamedTuple):
@@ -61,7 +63,7 @@ class Lead(NamedTuple):
     def is_clear(self) -> bool:
         """Whether the lead's whole 95 % confidence interval lies above zero.
 
-        It never is if a horizon cut the follower's lifetime short, since the follower may in truth last longer.
+        It never is if the follower's figure was cut short, since the follower may in truth last longer.
         """
         amount = self.amount
         mean, ci95 = amount.estimate
@@ -76,6 +78,11 @@ class Ranking(NamedTuple):
     criteria: tuple[Criterion, ...]
     measure: str
     """What the best variant has, in the words of the verdict."""
+
+    @property
+    def by_lifetime(self) -> bool:
+        """Whether the lifetime comes first."""
+        return self.criteria[0] == LIFETIME
 
     def of_run(self, figures: Figures) -> Rank:
         return tuple(criterion.score(figures[criterion.column]) for criterion in self.criteria)
@@ -98,13 +105,15 @@ class Ranking(NamedTuple):
 
 BY_LIFETIME = Ranking((LIFETIME,), "longest mean lifetime")
 BY_COVERAGE_THEN_ENERGY = Ranking((UNCOVERED, ENERGY), "best mean (coverage, then energy)")
+BY_DEATHS = Ranking((LIFETIME, *DEATHS, UNCOVERED, ENERGY), "best mean (lifetime and deaths first)")
+"""For networks in which every sensor reports, where the first death ends the lifetime unless the target is lowered.
+
+The lifetime comes first, or else a planner could put off every death by keeping its sensors silent.
+"""
 
 
-def ranking_of_runs(conditions: Conditions) -> Ranking:
-    """How a study ranks what its simulations found."""
-    return BY_LIFETIME if conditions.ranks_by_lifetime else BY_COVERAGE_THEN_ENERGY
-
-
-def ranking_of_plans(conditions: Conditions) -> Ranking:
-    """How a study ranks plans as they were planned. That is by their objective, even if the simulations run on."""
-    return BY_LIFETIME if conditions.objective == "lifetime" else BY_COVERAGE_THEN_ENERGY
+def ranking_for(case: Case, conditions: Conditions, *, saw_deaths: bool) -> Ranking:
+    """How a study ranks the simulations of a scenario. Total energy misleads once sensors die, as they draw nothing."""
+    if conditions.ranks_by_lifetime:
+        return BY_LIFETIME
+    return BY_DEATHS if case.every_sensor_reports and saw_deaths else BY_COVERAGE_THEN_ENERGY

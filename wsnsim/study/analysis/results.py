@@ -11,7 +11,7 @@ from wsnsim.study.analysis.group_tables import group_row, group_table
 from wsnsim.study.analysis.groups import Group, group_runs
 from wsnsim.study.analysis.pooled_tables import pair_rows, pooled_rows, pooled_tables
 from wsnsim.study.analysis.pooling import Pools
-from wsnsim.study.analysis.verdict import findings
+from wsnsim.study.analysis.verdict import findings, omission_lines
 from wsnsim.study.store.manifest import Manifest
 from wsnsim.study.store.record import Record
 from wsnsim.study.store.rows import Row
@@ -62,10 +62,24 @@ class StudyResults:
         """Whether in some run the plan broke, or the simulation disagrees with the planner for no stated cause."""
         return bool(self._run_counts.broken or self._run_counts.unexplained)
 
+    @cached_property
+    def _findings(self) -> list[str]:
+        return findings(self.pools, is_sweep=self.is_sweep)
+
+    @property
+    def _omissions(self) -> list[str]:
+        return omission_lines(self.pools, is_sweep=self.is_sweep)
+
+    @property
+    def headline(self) -> str:
+        """Who did best, and what the lifetimes leave out."""
+        return " ".join([self._findings[0], *self._omissions])
+
     @property
     def verdict_lines(self) -> list[str]:
-        """Who did best, and then anything that limits trust in that."""
-        return findings(self.pools, is_sweep=self.is_sweep) + caveats(self.groups, self._run_counts)
+        """Who did best and what the lifetimes leave out, and then anything else that limits trust in that."""
+        first, *further = self._findings
+        return [first, *self._omissions, *further, *caveats(self.groups, self._run_counts)]
 
     @property
     def verdict(self) -> str:
@@ -94,6 +108,5 @@ class StudyResults:
 
     def tables(self, metrics: str | Iterable[str] = ()) -> list[ShownTable]:
         """The tables that people read. The summary comes first."""
-        if self.is_pooled(metrics):
-            return pooled_tables(self.pools, self.pools.metrics(metrics))
-        return [group_table(self.groups)]
+        tables = pooled_tables(self.pools, metrics) if self.is_pooled(metrics) else [group_table(self.groups)]
+        return [table._replace(omissions=self._omissions) for table in tables]

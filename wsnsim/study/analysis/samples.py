@@ -8,7 +8,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from statistics import fmean
 from typing import NamedTuple
 
-from wsnsim.study.analysis.metrics import EVENTS, LIFETIMES
+from wsnsim.study.analysis.limits import CUT_SHORT
+from wsnsim.study.analysis.metrics import EVENTS
 from wsnsim.study.statistics import Estimate, estimate
 from wsnsim.study.store.rows import Row
 
@@ -22,9 +23,9 @@ class Mean(NamedTuple):
     estimate: Estimate
     sample_count: int
     may_be_higher: bool = False
-    """Whether a horizon cut a lifetime short, so that this is a lower limit: "at least"."""
+    """Whether a run ended too early to give the figure in full, so that this is a lower limit: "at least"."""
     may_be_lower: bool = False
-    """Whether a horizon cut short a lifetime that was subtracted, so that this is an upper limit: "at most"."""
+    """Whether such a figure was subtracted, so that this is an upper limit: "at most"."""
 
     @property
     def value(self) -> float | None:
@@ -32,7 +33,7 @@ class Mean(NamedTuple):
 
 
 class Samples:
-    """The finished runs of one variant, as rows of runs.csv, under the number of their layout or seed."""
+    """The finished runs of one variant, as rows from `with_limits`, under the number of their layout or seed."""
 
     def __init__(self, rows_by_sample: Mapping[int, Sequence[Row]]) -> None:
         self._rows_by_sample = rows_by_sample
@@ -46,12 +47,17 @@ class Samples:
     @property
     def at_least_runs(self) -> int:
         """The number of runs that were still on target at their horizon."""
-        return self._at_least_runs_in(self.numbers)
+        return sum(row["lifetime_is_at_least"] for row in self.rows)
+
+    def has_figure(self, column: str) -> bool:
+        """Whether some run has something to show in a column. A death counts only if the run reached it."""
+        rows = [row for row in self.rows if row[column] is not None]
+        if column in EVENTS:
+            return any(column not in row[CUT_SHORT] for row in rows)
+        return bool(rows)
 
     def values(self, column: str, convert: Conversion = float) -> dict[int, float]:
         """The mean of a column in each sample that has a figure in it."""
-        if column in EVENTS and any(row[column] is None for row in self.rows):
-            return {}
         values = {}
         for number, rows in self._rows_by_sample.items():
             figures = [convert(row[column]) for row in rows if row[column] is not None]
@@ -67,6 +73,13 @@ class Samples:
             self._means[column] = Mean(estimate(values.values()), len(values), may_be_higher=is_lower_limit)
         return self._means[column]
 
+    def as_columns(self, column: str) -> Row:
+        """A mean's two cells in summary.csv. No cell there says "at least" of a death, so every run must reach it."""
+        mean = self.mean(column)
+        is_unknown = column in EVENTS and mean.may_be_higher
+        known = Estimate(None, None) if is_unknown else mean.estimate
+        return known.as_columns(column)
+
     def minus(self, other: "Samples", column: str, convert: Conversion = float) -> Mean:
         """The mean of the differences in a column, sample by sample, over the samples that both have."""
         own_values = self.values(column, convert)
@@ -81,8 +94,5 @@ class Samples:
         )
 
     def is_lower_limit(self, column: str, numbers: Iterable[int]) -> bool:
-        """Whether the mean of a column over these samples is only "at least". One run at its horizon is enough."""
-        return column in LIFETIMES and self._at_least_runs_in(numbers) > 0
-
-    def _at_least_runs_in(self, numbers: Iterable[int]) -> int:
-        return sum(row["lifetime_is_at_least"] for number in numbers for row in self._rows_by_sample[number])
+        """Whether the mean of a column over these samples is only "at least". One run that was cut short is enough."""
+        return any(column in row[CUT_SHORT] for number in numbers for row in self._rows_by_sample[number])

@@ -3,26 +3,25 @@
 from collections.abc import Sequence
 
 from wsnsim.study.analysis.pooling import Pool, Pools, Setting
-from wsnsim.study.analysis.ranking import Ranking, ranking_of_runs
 
 
 class Standing:
     """The variants that finished a run at one setting, from the best mean to the worst."""
 
-    def __init__(self, setting: Setting, pools: Sequence[Pool], ranking: Ranking) -> None:
+    def __init__(self, setting: Setting, pools: Sequence[Pool]) -> None:
         self.setting = setting
-        self.ranking = ranking
-        ranks = {pool: ranking.of_mean(pool.samples) for pool in pools}
+        self.ranking = pools[0].groups[0].ranking
+        ranks = {pool: self.ranking.of_mean(pool.samples) for pool in pools}
         ranked = sorted(pools, key=lambda pool: ranks[pool])
         self.best = ranked[0]
         self.best_rank = ranks[self.best]
         self.leaders = [pool for pool in ranked if ranks[pool] == self.best_rank]
         """The best pool, and all that tie with it."""
-        self._followers = ranked[len(self.leaders) :]
+        self.followers = ranked[len(self.leaders) :]
         self.lead = None
         """The lead of the best over the runner-up. None if it is tied, or alone."""
-        if self._followers and not self.is_tied:
-            self.lead = ranking.lead(self.best.samples, self.runner_up.samples)
+        if self.followers and not self.is_tied:
+            self.lead = self.ranking.lead(self.best.samples, self.runner_up.samples)
 
     @property
     def is_tied(self) -> bool:
@@ -31,14 +30,13 @@ class Standing:
     @property
     def runner_up(self) -> Pool:
         """The best of those behind the leaders. There is one wherever there is a lead."""
-        return self._followers[0]
+        return self.followers[0]
 
 
 def standings_of(pools: Pools) -> list[Standing]:
     """The standing at each setting at which some run finished."""
-    ranking = ranking_of_runs(pools.conditions)
     standings = []
     for setting in pools.by_setting:
         if finished := pools.finished_at(setting):
-            standings.append(Standing(setting, finished, ranking))
+            standings.append(Standing(setting, finished))
     return standings

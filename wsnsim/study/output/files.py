@@ -9,6 +9,7 @@ from wsnsim.io.atomic import replacing, write_text
 from wsnsim.report.exports import picture_formats
 from wsnsim.report.folder import ResultFolder
 from wsnsim.study.analysis.formatting import ShownTable
+from wsnsim.study.analysis.groups import finished_runs
 from wsnsim.study.analysis.results import StudyResults
 from wsnsim.study.output.page import Picture, write_report
 from wsnsim.study.store.rows import Row, columns_of
@@ -18,8 +19,7 @@ if TYPE_CHECKING:
 
 CAPTIONS = {
     "coverage": "Mean coverage over time. The grey line is the target.",
-    "lifetime": "Sensors that can still afford a period. Marks stand at each planner's means; an arrowhead "
-    "means at least so long.",
+    "lifetime": "Sensors that are alive. Marks stand at each planner's means; an arrowhead means at least so long.",
     "quality": "Quality against planning time. Small marks are runs, and large ones their mean. A protocol has no "
     "planning time, so it is a line.",
     "energy": "Energy against planning time, for the runs that tie for the best coverage.",
@@ -89,9 +89,11 @@ def _figures(results: StudyResults, metrics: Sequence[str]) -> Iterator[tuple[st
     from wsnsim.study.plots.sweep import sweep_figures
 
     pools = results.pools
+    if not finished_runs(results.groups):
+        return
     has_panels = not results.is_sweep and len(pools.cases) <= MOST_PANELS
     if metrics or not has_panels:
-        for figure, caption in sweep_figures(pools, pools.metrics(metrics)):
+        for figure, caption in sweep_figures(pools, metrics):
             yield "sweep", figure, caption
     if has_panels:
         for kind, caption in CAPTIONS.items():

@@ -101,4 +101,4 @@ def _parameters(variant: Variant) -> str:
 
 
 def _assignments(values: Mapping[str, object]) -> str:
-    return ", ".join(f"{name} = {value}" for name, value in values.items())
+    return ", ".join(f"{name} = {'not set' if value is None else value}" for name, value in values.items())

@@ -259,11 +259,11 @@ def _seconds(group: Group) -> float:
 
 
 def _best_rank(group: Group) -> Rank:
-    return group.rank_of(group.ranked[0])
+    return min(group.ranks.values())
 
 
 def _worst_rank(group: Group) -> Rank:
-    return group.rank_of(group.ranked[-1])
+    return max(group.ranks.values())
 
 
 def _verdict(holds: bool) -> str:

@@ -8,11 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from wsnsim.report.plots import style
-from wsnsim.study.analysis.groups import Group, by_scenario
-from wsnsim.study.plots.legend import KEY_LETTERS, legend_under_panels
+from wsnsim.study.analysis.groups import Group, by_scenario, finished_runs
+from wsnsim.study.analysis.omissions import Omission, omission_sentences
+from wsnsim.study.plots.legend import KEY_LETTERS, LINE_INCHES, legend_title, legend_under_panels
 from wsnsim.study.plots.panels import coverage_differs, draw_coverage, draw_energy, draw_lifetime, draw_quality
 
 _PANELS_PER_FIGURE = 12
+_SINGLE_PANEL_INCHES = 6.4
 _LEGEND_LETTERS = 80
 """So many fit in a line of the legend under a single panel."""
 _LEGEND_LETTERS_PER_INCH = 12
@@ -30,19 +32,20 @@ def draw_panel(kind: str, groups: Sequence[Group], ax: Axes | None = None) -> Ax
     fitting = _LEGEND_LETTERS // (longest + KEY_LETTERS)
     legend_columns = max(1, min(3, fitting))
     legend_rows = math.ceil(len(groups) / legend_columns)
-    ax = style.new_axes(ax, height=3.6 + 0.2 * legend_rows)
+    notes = legend_title(_notes(kind, groups), _SINGLE_PANEL_INCHES)
+    ax = style.new_axes(ax, _SINGLE_PANEL_INCHES, 3.6 + 0.2 * legend_rows + LINE_INCHES * notes.count("\n"))
     _draw_with_title(kind, groups, ax)
-    style.legend_below(ax, columns=legend_columns, title=_seeds_note(kind, groups))
+    style.legend_below(ax, columns=legend_columns, title=notes or None)
     return ax
 
 
 def study_figures(kind: str, groups: Sequence[Group]) -> Iterator[Figure]:
     """Draw a panel for each scenario, on as many figures as it takes."""
-    scenarios = list(by_scenario(groups).values())
-    if kind == "energy" and (groups[0].by_lifetime or not any(map(coverage_differs, scenarios))):
+    scenarios = [members for members in by_scenario(groups).values() if finished_runs(members)]
+    if kind == "energy" and (all(group.by_lifetime for group in groups) or not any(map(coverage_differs, scenarios))):
         return  # It plays no part in the ranking, or the quality figure has shown it.
     if len(scenarios) == 1:
-        figure = draw_panel(kind, groups).figure
+        figure = draw_panel(kind, scenarios[0]).figure
         assert isinstance(figure, Figure)
         yield figure
         return
@@ -60,7 +63,8 @@ def _grid(kind: str, scenarios: Sequence[Sequence[Group]]) -> Figure:
     entry_letters = max(map(len, labels)) + KEY_LETTERS
     legend_columns = max(1, int(width * _LEGEND_LETTERS_PER_INCH) // entry_letters)
     legend_rows = math.ceil(len(labels) / legend_columns)
-    figure = style.new_figure(width, 2.9 * rows + 0.22 * legend_rows)
+    notes = legend_title(_notes(kind, groups), width)
+    figure = style.new_figure(width, 2.9 * rows + 0.22 * legend_rows + LINE_INCHES * notes.count("\n"))
     entries: dict[str, Artist] = {}
     for place, members in enumerate(scenarios, 1):
         ax = style.new_axes(figure.add_subplot(rows, columns, place))
@@ -70,12 +74,23 @@ def _grid(kind: str, scenarios: Sequence[Sequence[Group]]) -> Figure:
         handles, names = ax.get_legend_handles_labels()
         entries.update(zip(names, handles, strict=True))
     if entries:
-        legend_under_panels(figure, entries, legend_columns, _seeds_note(kind, groups))
+        legend_under_panels(figure, entries, legend_columns, notes or None)
     return figure
 
 
+def _notes(kind: str, groups: Sequence[Group]) -> list[str]:
+    """What a reader must know of a figure that stands without its caption."""
+    omissions = {name: Omission(members) for name, members in by_scenario(groups).items()}
+    notes = omission_sentences(omissions, "on", most=_PANELS_PER_FIGURE)
+    if kind in ("coverage", "lifetime") and any(run.has_tail for run in finished_runs(groups)):
+        notes.append("Runs end at different times after their lifetime: compare only up to the marks.")
+    if seeds_note := _seeds_note(kind, groups):
+        notes.append(seeds_note)
+    return notes
+
+
 def _seeds_note(kind: str, groups: Sequence[Group]) -> str | None:
-    """What a figure shows of several seeds, so that it can be read without its caption."""
+    """What a figure shows of several seeds."""
     counts = {len(group.runs) for group in groups if group.runs}
     most = max(counts, default=0)
     if most <= 1:
@@ -83,7 +98,7 @@ def _seeds_note(kind: str, groups: Sequence[Group]) -> str | None:
     means = f"Means of {most} seeds" if len(counts) == 1 else f"Means of up to {most} seeds"
     if kind in ("quality", "energy"):
         return f"{means}; small marks are single runs"
-    if kind == "coverage" and groups[0].by_lifetime:
+    if kind == "coverage" and groups[0].conditions.ranks_by_lifetime:
         return means
     return f"{means}; bands span the lowest run to the highest"
 

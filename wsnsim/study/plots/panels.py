@@ -35,7 +35,7 @@ def draw_coverage(ax: Axes, groups: Sequence[Group]) -> None:
     by_lifetime = groups[0].by_lifetime
     target = 100 * case.required_points / max(1, case.points)
     periods = max((len(run.connected_points) for run in finished_runs(groups)), default=0)
-    if by_lifetime:
+    if groups[0].conditions.ranks_by_lifetime:
         periods += 1  # To show the end of the longest run too.
     for number, group in _finished(groups):
         _draw_coverage_curve(ax, number, group, periods)
@@ -63,7 +63,7 @@ def _draw_coverage_curve(ax: Axes, number: int, group: Group, most_periods: int)
         return
     percent = coverage_percent(curves, periods, group.case.points)
     at_boundaries = np.column_stack([percent, percent[:, -1]])
-    _draw_steps(ax, number, group, at_boundaries, group.case.period_hours, band=not group.by_lifetime)
+    _draw_steps(ax, number, group, at_boundaries, group.case.period_hours, band=not group.conditions.ranks_by_lifetime)
 
 
 def _mean_lifetime(group: Group) -> float:
@@ -115,24 +115,24 @@ def _write_lifetimes(ax: Axes, groups: Sequence[Group]) -> None:
 
 
 def draw_lifetime(ax: Axes, groups: Sequence[Group]) -> None:
-    """Draw the mean number of sensors that can still afford a period, with a mark at the mean lifetime."""
+    """Draw the mean number of sensors that are alive, with a mark at the mean lifetime."""
     case = groups[0].case
     if case.every_sensor_reports:
         _draw_alive_by_round(ax, groups)
         return
     for number, group in _finished(groups):
-        usable = _usable_sensors(group)
-        _draw_steps(ax, number, group, usable, case.period_hours)
-        mean_curve = usable.mean(axis=0)
+        alive = _alive_sensors(group)
+        _draw_steps(ax, number, group, alive, case.period_hours)
+        mean_curve = alive.mean(axis=0)
         boundary = min(int(_mean_lifetime(group)), len(mean_curve) - 1)
         _mark_lifetime(ax, number, group, mean_curve[boundary])
     bound = _bound_in_view(groups)
     if bound is not None:
         _mark_bound(ax, bound, case.period_hours)
     ax.yaxis.set_major_locator(_round_ticks(integer=True))
-    ax.set(ylabel="Usable sensors (alive, not spent)", ylim=(0, 1.05 * case.sensors))
+    ax.set(ylabel="Sensors alive", ylim=(0, 1.05 * case.sensors))
     ax.set_xlim(left=0)
-    marks = 'mean lifetime (▶ "at least")' if _any_at_least(groups) else "mean lifetime"
+    marks = "lifetime, ▶ at least" if _any_at_least(groups) else "mean lifetime"
     label_time(ax, "Time ({}); marks: " + marks)
 
 
@@ -141,10 +141,11 @@ def _draw_alive_by_round(ax: Axes, groups: Sequence[Group]) -> None:
     sensors = groups[0].case.sensors
     heights = (sensors, sensors / 2, 0)
     for number, group in _finished(groups):
-        _draw_steps(ax, number, group, _usable_sensors(group), period_width=1)
+        _draw_steps(ax, number, group, _alive_sensors(group), period_width=1)
         for column, marker, height in zip(DEATH_LABELS, style.DEATH_MARKERS, heights, strict=True):
-            rounds = group.samples.mean(column).value
-            if rounds is not None:
+            mean = group.samples.mean(column)
+            rounds = mean.value
+            if rounds is not None and not mean.may_be_higher:
                 mark = _marker(number, size=7)
                 mark["marker"] = marker
                 ax.plot(rounds, height, clip_on=False, zorder=4, **mark)
@@ -156,8 +157,8 @@ def _draw_alive_by_round(ax: Axes, groups: Sequence[Group]) -> None:
     ax.set_xlim(0, 1.04 * last_round if last_round else 1)
 
 
-def _usable_sensors(group: Group) -> FloatArray:
-    """The number of usable sensors, as runs × period boundaries. A run that has ended keeps its last count."""
+def _alive_sensors(group: Group) -> FloatArray:
+    """The number of living sensors, as runs × period boundaries. A run that has ended keeps its last count."""
     curves = [run.usable_sensors for run in group.runs.values()]
     length = max(map(len, curves))
     padded = []
@@ -218,7 +219,7 @@ def _draw_against_time(ax: Axes, groups: Sequence[Group], key: str, label: str, 
         ax.set_ylim(-0.3, 2 * ax.dataLim.ymax)
     else:
         ax.yaxis.set_major_locator(_round_ticks(integer=key != "energy_mah"))
-    ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
+    ax.yaxis.set_major_formatter(StrMethodFormatter("{x:z,.10g}"))
 
 
 def _label_planning_time(ax: Axes) -> None:

@@ -1,7 +1,7 @@
 """The figures of a sweep: which panels they have, with titles and a legend."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import product
 
 from matplotlib.artist import Artist
@@ -11,8 +11,9 @@ from matplotlib.font_manager import FontProperties
 
 from wsnsim.errors import InputError, suggestion
 from wsnsim.report.plots import style
+from wsnsim.study.analysis.pooled_tables import tail_note
 from wsnsim.study.analysis.pooling import Pools, Setting
-from wsnsim.study.plots.legend import KEY_LETTERS, legend_under_panels
+from wsnsim.study.plots.legend import KEY_LETTERS, LINE_INCHES, legend_title, legend_under_panels
 from wsnsim.study.plots.sweep_panel import SweepPanel, XAxis, label_lifetime
 from wsnsim.study.store.manifest import KeyValue, setting_text
 
@@ -38,12 +39,13 @@ def draw_sweep(pools: Pools, column: str, x: str | None, where: Mapping[str, obj
         x = next(iter(free_keys or keys), None)
     slices = _slices(keys, x)
     legend_rows = len(slices) * len(pools.variants) // 2
-    ax = style.new_axes(ax, height=4 + 0.2 * legend_rows)
+    notes = _notes(pools, [column], _SINGLE_PANEL_INCHES)
+    ax = style.new_axes(ax, height=4 + 0.2 * legend_rows + LINE_INCHES * notes.count("\n"))
     entries = SweepPanel(ax, pools, column, _x_axis(keys, x), slices).draw()
     label_lifetime(ax, pools, column)
     fixed = slices[0] if len(slices) == 1 else ()
     _set_title(ax, _title(pools, fixed, inches=5.6))
-    _legend_under_panel(ax, entries, _interval_note(pools))
+    _legend_under_panel(ax, entries, notes)
     return ax
 
 
@@ -67,10 +69,11 @@ def _legend_under_panel(ax: Axes, entries: Mapping[str, Artist], title: str) -> 
         legend.borderaxespad += _SLANT_DROP * max(map(len, slanted), default=0)
 
 
-def sweep_figures(pools: Pools, metrics: Sequence[str]) -> Iterator[tuple[Figure, str]]:
+def sweep_figures(pools: Pools, chosen: Sequence[str]) -> Iterator[tuple[Figure, str]]:
     """Draw the figures of the report, and yield each with its caption.
 
-    The first key runs along x. Each metric has a panel for each setting of the other keys.
+    The first key runs along x. Each metric has a panel for each setting of the other keys. An empty panel is
+    kept only if the user chose its metric.
     """
     x = next(iter(pools.keys), None)
     slices = _slices(pools.keys, x)
@@ -79,27 +82,41 @@ def sweep_figures(pools: Pools, metrics: Sequence[str]) -> Iterator[tuple[Figure
     if len(shown) < len(slices):
         caption += f" The figures show {len(shown)} of {len(slices)} settings of the other keys; the tables have all."
     for start in range(0, len(shown), _PANELS_ACROSS):
-        yield _figure(pools, metrics, _x_axis(pools.keys, x), shown[start : start + _PANELS_ACROSS]), caption
+        page = shown[start : start + _PANELS_ACROSS]
+        panels = {column: page if chosen else _filled(pools, column, page) for column in pools.metrics(chosen)}
+        panels = {column: filled for column, filled in panels.items() if filled}
+        if panels:
+            yield _figure(pools, panels, _x_axis(pools.keys, x), page), caption
 
 
-def _figure(pools: Pools, metrics: Sequence[str], x: XAxis, slices: Sequence[Setting]) -> Figure:
-    """A figure with a panel for each metric in each slice, and one legend for all."""
+def _filled(pools: Pools, column: str, slices: Sequence[Setting]) -> list[Setting]:
+    """The slices in which a column has some mean."""
+    with_mean = []
+    for setting, members in pools.by_setting.items():
+        if any(pool.samples.mean(column).value is not None for pool in members.values()):
+            with_mean.append(set(setting))
+    return [fixed for fixed in slices if any(setting.issuperset(fixed) for setting in with_mean)]
+
+
+def _figure(pools: Pools, metrics: Mapping[str, Sequence[Setting]], x: XAxis, slices: Sequence[Setting]) -> Figure:
+    """A figure with a panel for each metric in each of its slices, and one legend for all."""
     across = _panels_across(x, len(metrics), len(slices))
     down = math.ceil(len(metrics) * len(slices) / across)
     width = _figure_width(x, across)
     legend_rows = len(pools.variants) // 3
-    figure = style.new_figure(width, 3.1 * down + 0.7 + 0.2 * legend_rows)
+    notes = _notes(pools, metrics, width)
+    figure = style.new_figure(width, 3.1 * down + 0.7 + 0.2 * legend_rows + LINE_INCHES * notes.count("\n"))
     title_inches = width / across - 0.6  # The y axis takes the rest.
     entries: dict[str, Artist] = {}
-    for row, column in enumerate(metrics):
+    for row, (column, own_slices) in enumerate(metrics.items()):
         first_place = row * len(slices) + 1
-        places = range(first_place, first_place + len(slices))
+        places = [first_place + slices.index(fixed) for fixed in own_slices]
         panels = [style.new_axes(figure.add_subplot(down, across, place)) for place in places]
-        for ax, fixed in zip(panels, slices, strict=True):
+        for ax, fixed in zip(panels, own_slices, strict=True):
             entries |= SweepPanel(ax, pools, column, x, [fixed]).draw()
             _set_title(ax, _title(pools, fixed, title_inches) if row == 0 else "")
         _share_y_axis(panels, pools, column)
-    legend_under_panels(figure, entries, _legend_columns(entries, width), _interval_note(pools))
+    legend_under_panels(figure, entries, _legend_columns(entries, width), notes)
     return figure
 
 
@@ -155,6 +172,11 @@ def _title(pools: Pools, fixed: Setting, inches: float) -> str:
 
 def _set_title(ax: Axes, title: str) -> None:
     ax.set_title(title, loc="left", fontsize=style.FONT_SIZE + 1)
+
+
+def _notes(pools: Pools, metrics: Iterable[str], inches: float) -> str:
+    """The title of the legend: what the lifetimes leave out, and what the means are over."""
+    return legend_title([*pools.omission_lines, *tail_note(pools, metrics), _interval_note(pools)], inches)
 
 
 def _interval_note(pools: Pools) -> str:

@@ -13,7 +13,7 @@ from wsnsim.model.arrays import FloatArray
 from wsnsim.report.plots import style
 from wsnsim.report.plots.time_axis import label_time
 from wsnsim.report.text.durations import DAYS
-from wsnsim.study.analysis.metrics import LIFETIMES, heading
+from wsnsim.study.analysis.metrics import LIFETIMES, TOTALS, heading
 from wsnsim.study.analysis.pooled_tables import bound_label
 from wsnsim.study.analysis.pooling import Pools, Setting
 from wsnsim.study.analysis.samples import Mean
@@ -28,6 +28,15 @@ _MOST_UPRIGHT_LETTERS = 36
 _LONGEST_LABEL = 80
 _LOG_AXIS_FROM = 30
 """Values that span this factor would crowd at one end of a linear axis."""
+_SERVES_LESS: Look = {
+    "label": "Serves less of the network",
+    "color": style.INK,
+    "linestyle": "none",
+    "marker": "s",
+    "markersize": 12,
+    "markerfacecolor": "none",
+    "clip_on": False,
+}
 _AXIS_LABELS = {
     "scenario": "Scenario",
     "sinks": "Sinks",
@@ -115,8 +124,18 @@ class SweepPanel:
         look = self._variant_look(layer, number)
         self._variant_entries[label] = _draw_means(self._ax, places, means, label, look)
         _note_fewer_samples(self._ax, places, means, self._pools.sample_count, look["color"])
+        self._box_those_serving_less(places, means, settings)
         if any(mean.may_be_higher for mean in means):
-            self._other_entries["at least"] = _hollow_key()
+            self._other_entries["at least"] = _hollow_key(self._column)
+
+    def _box_those_serving_less(self, places: FloatArray, means: Sequence[Mean], settings: Sequence[Setting]) -> None:
+        """Draw a box around the mean at each setting that serves less of the network than another."""
+        serves_less = np.array([setting in self._pools.serving_less for setting in settings])
+        if not serves_less.any():
+            return
+        heights = np.array([mean.value for mean in means], dtype=float)
+        (boxes,) = self._ax.plot(places[serves_less], heights[serves_less], **_SERVES_LESS)
+        self._other_entries["serves less"] = boxes
 
     def _variant_look(self, layer: int, number: int) -> Look:
         """The colour tells the variant. The marker and the dashes tell the slice, if there are several."""
@@ -186,8 +205,9 @@ def _draw_means(ax: Axes, places: FloatArray, means: Sequence[Mean], label: str,
     return line
 
 
-def _hollow_key() -> Line2D:
-    label = "Hollow: at least this long"
+def _hollow_key(column: str) -> Line2D:
+    is_amount = column in TOTALS
+    label = "Hollow: at least this much" if is_amount else "Hollow: at least this long"
     return Line2D([], [], color=style.INK, marker="o", markerfacecolor="white", linestyle="none", label=label)
 
 
@@ -233,7 +253,7 @@ def _label_y(ax: Axes, column: str) -> None:
         style.say_empty(ax, "No mean: runs lack this figure")
         return
     ax.yaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
-    ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
+    ax.yaxis.set_major_formatter(StrMethodFormatter("{x:z,.10g}"))
     if column == "coverage_percent":
         low = max(0, min(ax.dataLim.ymin, 99))
         high = min(100, ax.dataLim.ymax)

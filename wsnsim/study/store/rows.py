@@ -17,6 +17,7 @@ _PACKETS = ("packets_sent", "packets_delivered", "hops")
 _PROTOCOL = ("control_packets", "control_mah", "data_frames", "delivery_ratio")
 _PLANNED = ("uncovered_bound", "energy_bound_mah", "lifetime_bound", "stopped_by")
 _TIMES = ("plan_seconds", "setup_seconds", "bound_seconds")
+_BESIDE_LIFETIME = ("unreachable_sensors", "uncoverable_points", "periods_on_target")
 _NOT_FIGURES = (
     *("run", "scenario", "topology", "planner", "variant", "seed", "objective", "engine", "time_limit_seconds"),
     *("status", "stopped_by", "plan_file", "scenario_file", "error"),
@@ -92,7 +93,19 @@ class RowMaker:
             "lifetime_is_at_least": record.lifetime_is_at_least if finished else None,
             **{name: simulated.get(name) for name in ("energy_j", *DEATH_ROUNDS, "mean_active_sensors")},
             **{name: simulated.get(name) for name in _PROTOCOL},
+            **_rates(record.without_tail),
+            **{name: simulated.get(name) for name in _BESIDE_LIFETIME},
         }
+
+
+def _rates(totals: Mapping[str, Any]) -> Row:
+    """The charge of a mean period, and the share of the packets that arrived. Runs of any length compare in these."""
+    periods = totals.get("periods")
+    sent = totals.get("packets_sent")
+    return {
+        "energy_per_period_mah": totals["energy_mah"] / periods if periods else None,
+        "delivered_percent": 100 * totals["packets_delivered"] / sent if sent else None,
+    }
 
 
 def columns_of(rows: Sequence[Mapping[str, Any]], names: Iterable[str] | None = None) -> dict[str, list[Any]]:
