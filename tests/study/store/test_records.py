@@ -30,11 +30,11 @@ def test_a_record_and_the_period_table_agree_on_every_name_they_share(tmp_path):
     assert {name: record[name][-3:] for name in shared} == {name: table[name] for name in shared}
 
 
-def test_sensed_is_not_covered_and_alive_is_not_usable(tmp_path):
+def test_sensed_is_not_covered_and_a_sensor_that_cannot_pay_is_not_alive(tmp_path):
     scenario = chain(tmp_path, periods=1, **{"sensors.battery_mah": 50})
     table = wsnsim.simulate(scenario, wsnsim.Plan.from_routes(scenario, [{"b": "a"}])).period_table()
     assert table["sensed_points"] == table["covered_points"] == [6]
-    assert (table["connected_points"], table["alive_sensors"], table["usable_sensors"]) == ([0], [2], [1])
+    assert (table["connected_points"], table["alive_sensors"], table["usable_sensors"]) == ([0], [1], [1])
 
 
 @pytest.mark.parametrize(

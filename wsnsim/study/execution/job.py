@@ -23,7 +23,7 @@ from wsnsim.planning.settings import PlanSettings
 from wsnsim.running.execute import execute
 from wsnsim.running.notices import held_notices
 from wsnsim.running.run import Run
-from wsnsim.simulation.result import Result, drawn_mah, usable_sensors
+from wsnsim.simulation.result import Result, alive_sensors, drawn_mah
 from wsnsim.study.design.conditions import simulation_under
 from wsnsim.study.packing.packed_planner import PackedPlanner
 from wsnsim.study.provenance import versions, wsnsim_code
@@ -171,7 +171,7 @@ def _record(made: Run, failure_periods: int | None, notices: list[str]) -> Recor
         confirmed=None if made.kind == "protocol" else made.confirmed,
         faulty=made.faulty,
         connected_points=result.connected.tolist(),
-        usable_sensors=usable_sensors(result).tolist(),
+        usable_sensors=alive_sensors(result).tolist(),
         notices=notices,
         versions=_own_versions(),
     )
