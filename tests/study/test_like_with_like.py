@@ -176,6 +176,16 @@ def test_every_output_of_a_plain_study_says_what_the_lifetime_leaves_out(tmp_pat
     assert read_rows(out, "summary.csv")[0]["unreachable_sensors"] == "1"
 
 
+def test_a_study_does_not_confirm_runs_that_are_physically_impossible(tmp_path):
+    vary = {"mac.check_duration_ms": [0.1, 1.0], "periods": [2]}
+    study = wsnsim.compare("farm", "all-on", seeds=1, vary=vary, out=tmp_path)
+    words = "Not physically possible: 1 of 2 runs, on farm (mac.check"
+    texts = [study.verdict, study.to_markdown(), study.plot_sweep().get_legend().get_title().get_text()]
+    assert [words in text for text in texts] == [True] * 3
+    assert "confirmed" not in study.verdict
+    assert 'class="verdict bad"' in page_text(tmp_path / "report.html")
+
+
 @needs_shared
 @pytest.mark.slow
 def test_a_radio_that_cuts_most_of_a_building_off_is_not_called_better():

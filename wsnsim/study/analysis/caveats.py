@@ -55,6 +55,17 @@ def caveats(groups: Sequence[Group], counts: RunCounts) -> list[str]:
     return lines
 
 
+def impossibility_lines(groups: Sequence[Group]) -> list[str]:
+    """A line if some runs are not physically possible, with where they are and the first reason."""
+    impossible = [(group.case.name, run) for group in groups for run in group.runs.values() if run.impossibilities]
+    if not impossible:
+        return []
+    count = f"{len(impossible):,} of {len(finished_runs(groups)):,} runs"
+    places = listed(list(dict.fromkeys(name for name, _ in impossible)), most=3)
+    _, first = impossible[0]
+    return [f"Not physically possible: {count}, on {places}. {first.impossibilities[0]}"]
+
+
 def _on_limits(groups: Sequence[Group]) -> list[str]:
     """The lines that say what a horizon or a limit cut short."""
     runs = finished_runs(groups)
@@ -117,7 +128,7 @@ def _on_confirmation(runs: Sequence[Record], counts: RunCounts) -> list[str]:
         lines.append(f"{counts.broken:,} of {len(runs):,} plans broke in simulation.")
     plans = [run for run in runs if not run.is_protocol]
     differing = sum(not run.confirmed and not _broke(run) for run in plans)
-    if plans and all(run.confirmed for run in plans):
+    if plans and all(run.confirmed and not run.impossibilities for run in plans):
         lines.append("The simulation confirmed every plan.")
     elif differing:
         lines.append(f"In {differing:,} of {len(runs):,} runs the simulated figures differ from the planned ones.")

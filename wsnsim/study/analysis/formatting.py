@@ -34,12 +34,12 @@ class ShownTable(NamedTuple):
     labels: int
     """How many columns, from the left, say what a row is about."""
     note: str
-    omissions: Sequence[str] = ()
-    """What the lifetimes leave out. The verdict says so too, so only a table that stands alone repeats it."""
+    warnings: Sequence[str] = ()
+    """Such as what the lifetimes leave out. The verdict has them too, so only a table that stands alone shows them."""
 
     @property
     def _full_note(self) -> str:
-        return one_line(" ".join([*self.omissions, self.note]))
+        return one_line(" ".join([*self.warnings, self.note]))
 
     def markdown(self) -> str:
         return f"{markdown_table(self.columns, self.labels)}\n{markdown_text(self._full_note)}\n"

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
-from wsnsim.study.analysis.caveats import RunCounts, caveats, count_runs
+from wsnsim.study.analysis.caveats import RunCounts, caveats, count_runs, impossibility_lines
 from wsnsim.study.analysis.formatting import ShownTable
 from wsnsim.study.analysis.group_tables import group_row, group_table
 from wsnsim.study.analysis.groups import Group, group_runs
@@ -67,19 +67,20 @@ class StudyResults:
         return findings(self.pools, is_sweep=self.is_sweep)
 
     @property
-    def _omissions(self) -> list[str]:
-        return omission_lines(self.pools, is_sweep=self.is_sweep)
+    def _warnings(self) -> list[str]:
+        """What must stand beside the figures wherever they are shown."""
+        return impossibility_lines(self.groups) + omission_lines(self.pools, is_sweep=self.is_sweep)
 
     @property
     def headline(self) -> str:
-        """Who did best, and what the lifetimes leave out."""
-        return " ".join([self._findings[0], *self._omissions])
+        """Who did best, and the warnings that belong with it."""
+        return " ".join([self._findings[0], *self._warnings])
 
     @property
     def verdict_lines(self) -> list[str]:
-        """Who did best and what the lifetimes leave out, and then anything else that limits trust in that."""
+        """Who did best, and then anything that limits trust in that."""
         first, *further = self._findings
-        return [first, *self._omissions, *further, *caveats(self.groups, self._run_counts)]
+        return [first, *self._warnings, *further, *caveats(self.groups, self._run_counts)]
 
     @property
     def verdict(self) -> str:
@@ -109,4 +110,4 @@ class StudyResults:
     def tables(self, metrics: str | Iterable[str] = ()) -> list[ShownTable]:
         """The tables that people read. The summary comes first."""
         tables = pooled_tables(self.pools, metrics) if self.is_pooled(metrics) else [group_table(self.groups)]
-        return [table._replace(omissions=self._omissions) for table in tables]
+        return [table._replace(warnings=self._warnings) for table in tables]

@@ -161,6 +161,7 @@ def _record(made: Run, failure_periods: int | None, notices: list[str]) -> Recor
     active = result.plan.active[:compared_periods].sum(axis=1)
     simulated = result.summary()
     simulated["lifetime_is_at_least"] = made.lifetime_is_open
+    simulated["impossibilities"] = made.impossibilities
     simulated["mean_active_sensors"] = float(active.mean()) if compared_periods else None
     simulated["without_tail"] = _totals(result, compared_periods)
     if failure_periods is not None:

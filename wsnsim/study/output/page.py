@@ -27,19 +27,20 @@ def write_report(
     """Write the page. It shows `tables` if they are pooled, and else a table for each scenario under their note."""
     counts = results.counts
     scenarios = by_scenario(results.groups)
+    problems = _problems(results.manifest, results.records)
     write_page(
         file,
         "wsnsim.study.output",
         "study.html",
         title=_title(results.pools.scenarios),
         verdict=results.verdict_lines,
-        sound=not (results.faulty or counts["failed"] or counts["pending"]),
+        sound=not (problems or counts["pending"]),
         figures=pictures,
         wide=pooled or len(scenarios) > 1,
         pooled=tables if pooled else [],
         tables=[] if pooled else [_scenario_table(name, groups) for name, groups in scenarios.items()],
         note=tables[0].note,
-        problems=_problems(results.manifest, results.records),
+        problems=problems,
         settings=_settings(results),
     )
 
@@ -77,8 +78,8 @@ def _problem_of(record: Record) -> str | None:
         return record.error
     if record.unexplained:
         return "The simulation disagrees with the planner, and nothing explains it."
-    violations = record.simulated["violations"]
-    return violations[0] if violations else None
+    faults = [*record.simulated["violations"], *record.impossibilities]
+    return faults[0] if faults else None
 
 
 def _settings(results: StudyResults) -> dict[str, list[str]]:

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from wsnsim.report.plots import style
+from wsnsim.study.analysis.caveats import impossibility_lines
 from wsnsim.study.analysis.groups import Group, by_scenario, finished_runs
 from wsnsim.study.analysis.omissions import Omission, omission_sentences
 from wsnsim.study.plots.legend import KEY_LETTERS, LINE_INCHES, legend_title, legend_under_panels
@@ -81,7 +82,7 @@ def _grid(kind: str, scenarios: Sequence[Sequence[Group]]) -> Figure:
 def _notes(kind: str, groups: Sequence[Group]) -> list[str]:
     """What a reader must know of a figure that stands without its caption."""
     omissions = {name: Omission(members) for name, members in by_scenario(groups).items()}
-    notes = omission_sentences(omissions, "on", most=_PANELS_PER_FIGURE)
+    notes = impossibility_lines(groups) + omission_sentences(omissions, "on", most=_PANELS_PER_FIGURE)
     if kind in ("coverage", "lifetime") and any(run.has_tail for run in finished_runs(groups)):
         notes.append("Runs end at different times after their lifetime: compare only up to the marks.")
     if seeds_note := _seeds_note(kind, groups):

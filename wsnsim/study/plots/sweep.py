@@ -11,6 +11,7 @@ from matplotlib.font_manager import FontProperties
 
 from wsnsim.errors import InputError, suggestion
 from wsnsim.report.plots import style
+from wsnsim.study.analysis.caveats import impossibility_lines
 from wsnsim.study.analysis.pooled_tables import tail_note
 from wsnsim.study.analysis.pooling import Pools, Setting
 from wsnsim.study.plots.legend import KEY_LETTERS, LINE_INCHES, legend_title, legend_under_panels
@@ -175,8 +176,9 @@ def _set_title(ax: Axes, title: str) -> None:
 
 
 def _notes(pools: Pools, metrics: Iterable[str], inches: float) -> str:
-    """The title of the legend: what the lifetimes leave out, and what the means are over."""
-    return legend_title([*pools.omission_lines, *tail_note(pools, metrics), _interval_note(pools)], inches)
+    """The title of the legend: any warnings, and what the means are over."""
+    warnings = [*impossibility_lines(pools.groups), *pools.omission_lines, *tail_note(pools, metrics)]
+    return legend_title([*warnings, _interval_note(pools)], inches)
 
 
 def _interval_note(pools: Pools) -> str:

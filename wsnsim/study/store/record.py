@@ -40,6 +40,11 @@ class Record(BaseModel, frozen=True):
         return self.faulty and not self.simulated["violations"]
 
     @property
+    def impossibilities(self) -> list[str]:
+        """A sentence for each thing in the run that no real radio could do."""
+        return list(self.simulated.get("impossibilities", ()))
+
+    @property
     def failure_periods(self) -> int | None:
         """The periods over which a share of the sensors failed. None if the run did not fix them."""
         if "failure_periods" in self.simulated:
