@@ -314,9 +314,6 @@ def alive_sensors(result: Result) -> IntArray:
     return len(hours) - _count_by_boundary(result, hours)
 
 
-usable_sensors = alive_sensors
-
-
 def _count_by_boundary(result: Result, hours: FloatArray) -> IntArray:
     """For each period boundary from time 0, how many of the hours are no later. The last counts all but NaN."""
     limits = np.arange(result.periods + 1, dtype=np.float64) * result.scenario.period_hours

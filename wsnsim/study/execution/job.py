@@ -1,7 +1,6 @@
 """One run of a study, as a worker makes it. A job carries all that it needs, and the worker keeps no file."""
 
 import functools
-import math
 import random
 import tempfile
 import traceback
@@ -20,7 +19,7 @@ from wsnsim.model.scenario import Scenario
 from wsnsim.planning.lifetime.search import TimedBound
 from wsnsim.planning.make_plan import scenario_bound
 from wsnsim.planning.settings import PlanSettings
-from wsnsim.running.execute import execute
+from wsnsim.running.execute import execute, failure_span
 from wsnsim.running.notices import held_notices
 from wsnsim.running.run import Run
 from wsnsim.simulation.result import Result, alive_sensors, drawn_mah
@@ -104,25 +103,18 @@ def make_run(job: Job, *, as_installed: bool = False) -> Run:
             time_limit=variant.time_limit,
             reserve=conditions.reserve,
         )
-        return execute(scenario_from(job.snapshot), planning, simulation, bound=job.bound)
+        scenario = scenario_from(job.snapshot)
+        if plugin.kind == "protocol" and job.failure_periods is None:  # The rule of a study that stored no span.
+            simulation = replace(simulation, failure_periods=scenario.periods)
+        return execute(scenario, planning, simulation, bound=job.bound)
 
 
 def _settled(job: Job) -> Job:
     """The job with the bound and the span of failures that its conditions need."""
     job = job._replace(bound=_bound(job))
     if job.failure_periods is None and FAILURE_SPAN in job.spec.conditions.simulation:
-        return job._replace(failure_periods=_failure_span(job))
+        return job._replace(failure_periods=failure_span(scenario_from(job.snapshot), job.bound))
     return job
-
-
-def _failure_span(job: Job) -> int:
-    """The periods over which a share of the sensors fails. They depend on the scenario, and not on the planner.
-
-    The lifetime objective ignores `periods`, so there it is the lifetime bound, which no plan outlasts.
-    """
-    if job.bound is None or math.isinf(job.bound.bound.periods):
-        return scenario_from(job.snapshot).periods
-    return max(1, int(job.bound.bound.periods))
 
 
 def _bound(job: Job) -> TimedBound | None:

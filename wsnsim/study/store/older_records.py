@@ -33,4 +33,4 @@ def _counts_in(snapshot: Path) -> dict[str, int]:
             left_out = LeftOut.of(load_scenario(snapshot))
     except InputError:
         return {}
-    return {"unreachable_sensors": left_out.unreachable_sensors, "uncoverable_points": left_out.uncoverable_points}
+    return left_out.summary()
