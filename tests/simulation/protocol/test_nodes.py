@@ -50,7 +50,9 @@ def test_a_network_that_never_dies_stops_after_so_many_frames(tmp_path, monkeypa
     monkeypatch.setattr("wsnsim.simulation.protocol.run_protocol.MOST_FRAMES", 500)
     run = wsnsim.run(chain(tmp_path, **{"sensors.battery_mah": 1e9}), always, objective="lifetime")
     assert (run.result.periods, run.result.ended_by, run.lifetime_is_open) == (3, "period limit", True)
-    assert "--max-periods" in caplog.text
+    [notice] = caplog.messages
+    assert "after 3 periods at the limit of 500 frames" in notice
+    assert "--max-periods" in notice
 
 
 def test_charge_follows_the_time_in_each_state(tmp_path):

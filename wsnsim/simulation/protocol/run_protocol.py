@@ -8,10 +8,12 @@ from collections.abc import Callable
 from wsnsim.errors import InputError, PlannerError
 from wsnsim.model.mote import duty_cycled
 from wsnsim.model.scenario import Scenario
+from wsnsim.planning.make_plan import scenario_bound
 from wsnsim.planning.plugins.plugin import Plugin
 from wsnsim.planning.settings import PlanSettings
 from wsnsim.simulation.failures import draw_failures
 from wsnsim.simulation.nodes.coverage import coverage_of
+from wsnsim.simulation.nodes.per_scenario import once_per_scenario
 from wsnsim.simulation.protocol.simulator import ProtocolSimulator
 from wsnsim.simulation.result import Result
 from wsnsim.simulation.settings import SimulationSettings
@@ -36,16 +38,18 @@ def simulate_protocol(
     log = logging.getLogger("wsnsim")
     if settings.reaction != "keep":
         log.warning("protocol %r reacts by its own rules: --react is for plans.", plugin.name)
-    # The default limit is the flow engine's, since MOST_FRAMES limits the traffic.
-    limit = settings.max_periods or default_period_limit(scenario, scenario.periods, "flow")
-    most_frames = MOST_FRAMES if settings.max_periods is None else math.inf
     periods = 0 if planning.objective == "lifetime" else scenario.periods
+    # The default limit is the flow engine's, since MOST_FRAMES limits the traffic.
+    limit = settings.max_periods or default_period_limit(scenario, periods, "flow")
+    most_frames = MOST_FRAMES if settings.max_periods is None else math.inf
     if periods and not settings.run_on:
         limit = min(limit, periods)
     coverage_of(scenario)  # Built here with the links, so that the clock below leaves them out.
+    failure_periods = settings.failure_periods or periods
+    if settings.failures.share and not failure_periods:
+        failure_periods = _longest_life(scenario)
 
     started = time.perf_counter()
-    failure_periods = settings.failure_periods or scenario.periods
     drawn = draw_failures(scenario, settings.failures, failure_periods, settings.seed)
     with open_trace(settings.trace, scenario) as trace:
         simulator = ProtocolSimulator(scenario, plugin, planning.all_params(), drawn, settings.seed, trace)
@@ -55,13 +59,30 @@ def simulate_protocol(
             original = _original_of(error)
             raise original from original.__cause__
     result = simulator.result(ending, started)
-    warn_of_default_limit(result, settings)
+    if ending == "period limit" and result.periods < limit:
+        log.warning(
+            "the run stopped after %s periods at the limit of %s frames, while the network still reached a sink. "
+            "Set --max-periods (max_periods in Python) to lift that limit.",
+            f"{result.periods:,}",
+            f"{MOST_FRAMES:,}",
+        )
+    else:
+        warn_of_default_limit(result, settings)
     assert result.protocol is not None
     if not result.protocol.working.any():
         log.warning(
             "protocol %r put no sensor to work. A sensor covers points only after node.start_sensing().", plugin.name
         )
     return result
+
+
+@once_per_scenario
+def _longest_life(scenario: Scenario) -> int:
+    """The periods over which a share of the sensors fails where there is no horizon: the lifetime bound of plans."""
+    bound = scenario_bound(scenario, reserve=0.0).bound.periods
+    if math.isinf(bound):
+        return default_period_limit(scenario, 0, "flow")
+    return max(1, int(bound))
 
 
 def _ignore_progress(done: float) -> None:
