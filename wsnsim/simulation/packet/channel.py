@@ -6,7 +6,7 @@ Powers are multiples of the noise floor, and times are in hours, like the rest o
 import math
 import random
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
 from itertools import dropwhile, pairwise
 
@@ -44,6 +44,8 @@ SENSITIVITY = 10 ** (5 / 10)
 On a quiet channel, fewer than one frame in 10 ** 10 of this strength would be lost, so none is.
 """
 
+_SURE = 1 - 1e-9
+"""A frame with a better chance needs no random number, so the faintest interference does not shift a node's stream."""
 _ROUNDING = BIT / 4
 """Times this close are one instant. The MAC's steps often meet exactly, and rounding must not decide their order."""
 _SPANS_REMEMBERED = 32
@@ -53,6 +55,7 @@ _TERMS = tuple(((-1) ** k * math.comb(16, k) / 30, 20 * (1 / k - 1)) for k in ra
 """The weight and the rate of each exponential in the standard's formula for the bit error rate."""
 _SHADOW_DRAWS = 2**16
 """Enough that few of a receiver's links share a draw."""
+_KEY_BITS = 62
 _KEY_SHIFT = 50
 """The middle bits of a product of two keys are the best mixed."""
 _SIGNALS_REMEMBERED = 2**14
@@ -84,7 +87,15 @@ def bit_error_rate(sinr: float) -> float:
 class Channel:
     """Remembers the frames that were lately on the air, and says who hears and decodes them."""
 
-    def __init__(self, radio: Radio, probe: LinkProbe, node_count: int, rng: np.random.Generator) -> None:
+    def __init__(
+        self,
+        radio: Radio,
+        probe: LinkProbe,
+        node_count: int,
+        rng: np.random.Generator,
+        streams: Sequence[random.Random] | None = None,
+    ) -> None:
+        """With `streams`, each node has random numbers of its own, and a node that nobody hears changes none."""
         self.node_count = node_count
         self._strength = probe.strength
         self._delivery = probe.delivery if probe.is_measured else None
@@ -97,14 +108,18 @@ class Channel:
         self._frames: deque[Transmission] = deque()
         self._span = 0.0
         """The longest that any frame so far has kept a radio busy, from its start."""
-        self._random = quick_random(rng).random
+        shared = quick_random(rng)
+        self._streams = streams or [shared] * node_count
+        self._sure = _SURE if streams else math.inf
         # A pair's shadowing is picked from a table by the two nodes' keys: fixed, symmetric, and never stored.
         # Measured ratios have the site's shadowing in them already.
         self._shadowed = radio.shadowing_db > 0 and not probe.is_measured
         if self._shadowed:
             decibels = np.clip(rng.normal(0, radio.shadowing_db, _SHADOW_DRAWS), -_MOST_SHADOW_DB, _MOST_SHADOW_DB)
             self._shadow: list[float] = (10 ** (decibels / 10)).tolist()
-            self._key: list[int] = rng.integers(2**62, size=node_count).tolist()
+            self._key: list[int] = rng.integers(2**_KEY_BITS, size=node_count).tolist()
+            if streams:
+                self._key = [stream.getrandbits(_KEY_BITS) for stream in streams]
 
     def power(self, sender: int, level: int, receiver: int) -> float:
         """The power at which a sender's frames arrive at a receiver."""
@@ -158,7 +173,7 @@ class Channel:
         signal = self._signal(sender, level, receiver)
         if signal < SENSITIVITY:
             return False
-        if self._delivery is not None and self._random() >= self._delivery(sender, receiver):
+        if self._delivery is not None and self._streams[receiver].random() >= self._delivery(sender, receiver):
             return False
         interferers: list[_Interferer] = []
         is_contested = False
@@ -181,7 +196,8 @@ class Channel:
             return True
         if is_contested and self._is_held(receiver, frame):
             return False
-        return self._random() < _success(start, end, signal, interferers)
+        chance = _success(start, end, signal, interferers)
+        return chance > self._sure or self._streams[receiver].random() < chance
 
     def _is_held(self, receiver: int, frame: Transmission) -> bool:
         """Whether the receiver was locked on to another frame as this one began.

@@ -1,7 +1,8 @@
 """The MAC's user for readings: every active sensor makes packets, and each is passed from parent to parent."""
 
 import math
-from collections.abc import Callable, Generator, Mapping
+import random
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Protocol
 
 import numpy as np
@@ -31,14 +32,14 @@ _RANDOM_STREAM = 2
 
 Readings = list[Packet]
 """What a frame carries: one packet, or under aggregation all that were merged into it."""
+Phases = FloatArray | Mapping[int, float]
+"""For each active sensor, a number that is uniform from 0 to 1."""
 
 
 class Sources(Protocol):
     """The sensors, as makers of packets."""
 
     deaths: int
-    start_midway: bool
-    """Whether they start work at any time, as under a protocol. Each round then asks anew who takes part."""
 
     def is_working(self, sensor: int) -> bool: ...
 
@@ -56,17 +57,22 @@ class Forwarding:
         seed: int,
         on_round: Callable[[], None],
         cycle: DutyCycle | None = None,
+        streams: Sequence[random.Random] | None = None,
     ) -> None:
-        """`on_round` is called after each round. With a `cycle`, the MACs use low-power listening."""
+        """`on_round` is called after each round. With a `cycle`, the MACs use low-power listening.
+
+        With `streams`, each node has random numbers of its own. Otherwise all share one stream.
+        """
         self._env = env
         self._routes = routes
         self._sensors = sensors
         self._radios = radios
         self._on_round = on_round
         self._rng, channel_rng = np.random.default_rng([seed, _RANDOM_STREAM]).spawn(2)
-        self._channel = Channel(scenario.radio, links_of(scenario).probe, len(scenario.node_ids), channel_rng)
-        self._random_bits = quick_random(self._rng).getrandbits
-        self._log = PacketLog(scenario)
+        node_count = len(scenario.node_ids)
+        self._channel = Channel(scenario.radio, links_of(scenario).probe, node_count, channel_rng, streams)
+        self._streams = streams or [quick_random(self._rng)] * node_count
+        self.log = PacketLog(scenario)
         self._macs: dict[int, Mac[Any]] = {}
         self.mac_user: MacUser[Any] = self
         """A trace, or a protocol's messages, come between the MACs and the forwarding. Set it before any is made."""
@@ -75,15 +81,16 @@ class Forwarding:
         self._rounds = scenario.packets_per_period
         self._cycle = cycle
         if cycle is not None:
-            cycle.draw_clocks(len(scenario.node_ids), self._rng)
-        by_the_clock = scenario.report_interval_s or cycle or sensors.start_midway
+            cycle.draw_clocks(node_count, self._rng)
+        by_the_clock = scenario.report_interval_s or cycle
         self._mean_rounds = scenario.mean_packets_per_period if by_the_clock else None
         """The rounds in a period, where they follow the clock and need not fit into it."""
         self._unfinished: tuple[Round, FloatArray] | None = None
         """The round that the last period's end fell in, with its phases."""
 
     def open_period(self, period: int) -> None:
-        self._log.open_period()
+        """Start the rounds of a plan's period. A protocol's workers come and go, so it calls `report` itself."""
+        self.log.open_period()
         if self._mean_rounds:
             self._env.process(self._rounds_by_the_clock(period, self._mean_rounds))
         else:
@@ -92,12 +99,30 @@ class Forwarding:
     def mac(self, sensor: int) -> Mac[Any]:
         """A sensor's MAC, which is made when it is first needed."""
         if sensor not in self._macs:
-            parts = (sensor, self._env, self._channel, self._radios, self.mac_user, self._random_bits)
+            random_bits = self._streams[sensor].getrandbits
+            parts = (sensor, self._env, self._channel, self._radios, self.mac_user, random_bits)
             self._macs[sensor] = LowPowerMac(*parts, self._cycle) if self._cycle else Mac(*parts)
         return self._macs[sensor]
 
     def statistics(self) -> PacketStatistics:
-        return self._log.statistics(self._in_flight())
+        return self.log.statistics(self._in_flight())
+
+    def turns(self, phases: Phases) -> Mapping[int, float]:
+        """When each active sensor sends, as a share of the round."""
+        return {source: float(phases[source]) for source in self._routes.parent}
+
+    def report(self, source: int, within: Round) -> None:
+        """Let a source make a packet, and send it."""
+        now = self._env.now
+        packet = self.log.make(source, now, within)
+        frame = Frame(self._to_send(source, packet), FRAME_BYTES)
+        self.mac(source).send(frame, now)
+
+    def pass_turn(self, source: int) -> None:
+        """Let a source that makes no packet send those that wait for its turn. Without aggregation, none do."""
+
+    def drop_stranded(self, spared: Iterable[int] = ()) -> None:
+        """Drop the packets that wait at a relay which has died or gone to sleep, unless it is `spared`."""
 
     def before_attempt(self, sender: int, frame: Frame[Readings]) -> bool:
         """Address a frame to the sender's parent. That is done only now, since routes may change while it waits."""
@@ -112,22 +137,22 @@ class Forwarding:
         return sender not in self._routes.unheard
 
     def on_receive(self, receiver: int, sender: int, frame: Frame[Readings], now: float, ready_at: float) -> None:
-        self._log.current.hops += 1
+        self.log.current.hops += 1
         if receiver >= self._first_sink:
             for packet in frame.payload:
-                self._log.deliver(packet, now)
+                self.log.deliver(packet, now)
         else:
             self._relay(receiver, frame.payload, ready_at)
 
     def on_duplicate(self, receiver: int, frame: Frame[Readings]) -> None:
-        self._log.current.duplicates += 1
+        self.log.current.duplicates += 1
 
     def on_retry(self, sender: int, frame: Frame[Readings]) -> None:
-        self._log.current.retries += 1
+        self.log.current.retries += 1
 
     def on_drop(self, sender: int, frame: Frame[Readings], cause: DropCause) -> None:
         for packet in frame.payload:
-            self._log.drop(packet, cause)
+            self.log.drop(packet, cause)
 
     def _relay(self, sensor: int, readings: Readings, ready_at: float) -> None:
         """Pass on what a sensor has received."""
@@ -136,10 +161,6 @@ class Forwarding:
     def _to_send(self, source: int, packet: Packet) -> Readings:
         """What a source sends when it has made a packet."""
         return [packet]
-
-    def _turns(self, phases: FloatArray) -> Mapping[int, float]:
-        """When each active sensor sends, as a share of the round. `phases` are uniform from 0 to 1."""
-        return {source: float(phases[source]) for source in self._routes.parent}
 
     def _in_flight(self) -> int:
         """The number of packets that are still in a queue."""
@@ -156,12 +177,13 @@ class Forwarding:
         for number in range(self._rounds):
             if deaths_seen != self._sensors.deaths:  # Only a death changes who is active within a period.
                 deaths_seen = self._sensors.deaths
-                turns = sorted((share * interval, source) for source, share in self._turns(phases).items())
+                self.drop_stranded()
+                turns = sorted((share * interval, source) for source, share in self.turns(phases).items())
             if not turns:
                 return
-            within = self._log.open_round()
+            within = self.log.open_round()
             yield from self._send_in_turn(turns, period * hours + number * interval, within)
-            self._log.release(within)
+            self.log.release(within)
             self._on_round()
 
     def _rounds_by_the_clock(self, period: int, rounds: float) -> Generator[Event, None, None]:
@@ -171,21 +193,14 @@ class Forwarding:
         would meet in every round.
         """
         interval = self._period_hours / rounds
-        rounds_at_start = round(period * rounds, _ROUND_DIGITS)
-        rounds_at_end = round((period + 1) * rounds, _ROUND_DIGITS)
-        for number in range(math.floor(rounds_at_start), math.ceil(rounds_at_end)):
-            # The part of this round that falls in the period, as shares of the round.
-            begin = max(0.0, rounds_at_start - number)
-            end = min(1.0, rounds_at_end - number)
-            if self._sensors.start_midway:
-                yield Timeout(self._env, max(0.0, (number + begin) * interval - self._env.now))
-                yield Timeout(self._env, 0.0)  # Those that start at this very instant get their routes first.
+        for number, begin, end in parts_of_rounds(period, rounds):
             within, phases = self._open_part_of_round(begin, end)
-            shares = self._turns(phases)
+            self.drop_stranded()
+            shares = self.turns(phases)
             turns = sorted((share * interval, source) for source, share in shares.items() if begin <= share < end)
             yield from self._send_in_turn(turns, number * interval, within)
             if end == 1:
-                self._log.release(within)
+                self.log.release(within)
             self._on_round()
 
     def _open_part_of_round(self, begin: float, end: float) -> tuple[Round, FloatArray]:
@@ -195,7 +210,7 @@ class Forwarding:
             phases = self._rng.random(self._first_sink)
         else:
             begun, phases = self._unfinished
-        within = self._log.open_round(end - begin, begun)
+        within = self.log.open_round(end - begin, begun)
         self._unfinished = (within, phases) if end < 1 else None
         return within, phases
 
@@ -209,7 +224,15 @@ class Forwarding:
             wait = start + offset - env.now
             yield Timeout(env, wait if wait > 0 else 0.0)
             if is_working(source):
-                now = env.now
-                packet = self._log.make(source, now, within)
-                frame = Frame(self._to_send(source, packet), FRAME_BYTES)
-                self.mac(source).send(frame, now)
+                self.report(source, within)
+
+
+def parts_of_rounds(period: int, rounds: float) -> Iterator[tuple[int, float, float]]:
+    """The rounds that fall in a period, at so many to a period on average.
+
+    Each is given by its number, and by the shares of it at which its part in the period begins and ends.
+    """
+    rounds_at_start = round(period * rounds, _ROUND_DIGITS)
+    rounds_at_end = round((period + 1) * rounds, _ROUND_DIGITS)
+    for number in range(math.floor(rounds_at_start), math.ceil(rounds_at_end)):
+        yield number, max(0.0, rounds_at_start - number), min(1.0, rounds_at_end - number)

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -47,8 +48,8 @@ class Round:
         """Packets under way, plus one until all have been made."""
 
 
-Packet = tuple[int, float, Round, PeriodCounts]
-"""Its source, when it was made, its round, and its period. A plain tuple is the quickest to make."""
+Packet = tuple[int, float, Round]
+"""Its source, when it was made, and its round. A plain tuple is the quickest to make."""
 
 
 class PacketLog:
@@ -72,6 +73,19 @@ class PacketLog:
         self.current = PeriodCounts()
         self._periods.append(self.current)
 
+    def close_period(self, sources: Iterable[int]) -> None:
+        """Credit the period now for its share of the rounds that are still open.
+
+        Those of the present `sources` that the last whole round heard are taken to be heard again.
+        """
+        expected = self._last_heard.intersection(sources)
+        # The order of a set of objects differs from run to run, and would change the rounding of a plain sum.
+        seen = []
+        for unfinished in self._open_rounds:
+            seen += [share * self._points_of(unfinished.heard | expected) for _, share in unfinished.shares]
+            unfinished.shares.clear()
+        self.current.points_seen += math.fsum(seen)
+
     def open_round(self, share: float = 1.0, begun: Round | None = None) -> Round:
         """Open a round, of which `share` falls in this period, or go on with one that has `begun` earlier."""
         opened = begun or Round()
@@ -83,10 +97,11 @@ class PacketLog:
         within.pending += 1
         self.current.sent += 1
         self._sent_by[source] += 1
-        return source, now, within, self.current
+        return source, now, within
 
     def deliver(self, packet: Packet, now: float) -> None:
-        source, made, within, counts = packet
+        source, made, within = packet
+        counts = self.current
         latency = (now - made) * MS_PER_HOUR
         if not latency:
             latency = _SHORTEST_MS
@@ -101,8 +116,8 @@ class PacketLog:
         self.release(within)
 
     def drop(self, packet: Packet, cause: str) -> None:
-        _, _, within, counts = packet
-        counts.dropped[cause] += 1
+        _, _, within = packet
+        self.current.dropped[cause] += 1
         self.release(within)
 
     def release(self, within: Round) -> None:
@@ -144,12 +159,16 @@ class PacketLog:
         """Credit the points that a round has shown the sink to the periods that it fell in."""
         self._open_rounds.remove(within)
         if within.heard != self._last_heard:
-            heard = np.zeros(len(self._sent_by), dtype=bool)
-            heard[list(within.heard)] = True
             self._last_heard = within.heard
-            self._last_points = self._coverage.count_one(heard)
+            self._last_points = self._points_of(within.heard)
         for counts, share in within.shares:
             counts.points_seen += share * self._last_points
+
+    def _points_of(self, sources: set[int]) -> int:
+        """The points that these sources cover."""
+        heard = np.zeros(len(self._sent_by), dtype=bool)
+        heard[list(sources)] = True
+        return self._coverage.count_one(heard)
 
     def _latency_figures(self, total_ms: FloatArray) -> dict[str, float | None]:
         """The mean, median, 95th percentile and maximum of the latency. `total_ms` is its sum in each period."""

@@ -1,12 +1,14 @@
 """Forwarding under aggregation: a relay merges the packets that it has received into its own next frame."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 
-from wsnsim.model.arrays import FloatArray
+from simpy import Timeout
+
 from wsnsim.model.energy import Energy
-from wsnsim.simulation.packet.forwarding import Forwarding, Readings
+from wsnsim.simulation.packet.forwarding import FRAME_BYTES, Forwarding, Phases, Readings
 from wsnsim.simulation.packet.log import Packet
+from wsnsim.simulation.packet.mac import Frame
 
 _SENDING_SHARE = 0.5
 """The part of a slot in which frames are sent. The rest is for retries, before the parent's turn comes."""
@@ -20,6 +22,12 @@ class MergingForwarding(Forwarding):
         """What each relay has received since its last turn."""
         return {}
 
+    def open_period(self, period: int) -> None:
+        super().open_period(period)
+        # What a relay held when it died is lost in that same period, whether or not the run goes on.
+        until_end = (period + 1) * self._period_hours - self._env.now
+        Timeout(self._env, until_end).callbacks.append(lambda _: self.drop_stranded())
+
     def _relay(self, sensor: int, readings: Readings, ready_at: float) -> None:
         self._held.setdefault(sensor, []).extend(readings)
 
@@ -27,9 +35,8 @@ class MergingForwarding(Forwarding):
         held = self._held.pop(source, ())
         return [*held, packet]
 
-    def _turns(self, phases: FloatArray) -> Mapping[int, float]:
+    def turns(self, phases: Phases) -> Mapping[int, float]:
         """When each active sensor sends. A round has a slot for each depth of the tree, from the deepest."""
-        self._drop_stranded()
         depths = {source: self._routes.relay_count(source) for source in self._routes.parent}
         deepest = max(depths.values(), default=0)
         turns = {}
@@ -39,16 +46,18 @@ class MergingForwarding(Forwarding):
             turns[source] = (slot + within_slot) / (deepest + 1)
         return turns
 
+    def pass_turn(self, source: int) -> None:
+        if source in self._held:
+            self.mac(source).send(Frame(self._held.pop(source), FRAME_BYTES), self._env.now)
+
+    def drop_stranded(self, spared: Iterable[int] = ()) -> None:
+        for relay in self._held.keys() - self._routes.parent.keys() - set(spared):
+            for packet in self._held.pop(relay):
+                self.log.drop(packet, "sensor_off")
+
     def _in_flight(self) -> int:
-        self._drop_stranded()
         held = sum(len(readings) for readings in self._held.values())
         return super()._in_flight() + held
-
-    def _drop_stranded(self) -> None:
-        """Drop what was held by relays that have died or gone to sleep."""
-        for relay in self._held.keys() - self._routes.parent.keys():
-            for packet in self._held.pop(relay):
-                self._log.drop(packet, "sensor_off")
 
 
 def forwarding_class(energy: Energy) -> type[Forwarding]:

@@ -15,7 +15,7 @@ DROP_CAUSES: tuple[str, ...] = get_args(DropCause)
 class PacketStatistics:
     """The counts and latency of a run's packets.
 
-    A packet counts in the period in which it was made, a frame in the period in which it was sent.
+    Each event counts in the period in which it happens. So a packet may be sent in one, and delivered in the next.
     """
 
     sent: IntArray

@@ -1,6 +1,6 @@
 """The routes that the simulator keeps among a protocol's working sensors. They cost nothing, and wake nobody."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from functools import cache
 from itertools import pairwise
 
@@ -33,6 +33,10 @@ class Backbone:
         for other in self.working.pop(sensor):
             self.working[other].remove(sensor)
         self._sink_of.pop(sensor, None)
+
+    def can_join(self, sensor: int, routed: Container[int]) -> bool:
+        """Whether a working sensor has a link to a sink, or to one of the sensors with a route."""
+        return sensor in self._sink_of or any(other in routed for other in self.working[sensor])
 
     def parents(self) -> dict[int, int]:
         """A parent for each working sensor that can reach a sink, on a route with the fewest hops.

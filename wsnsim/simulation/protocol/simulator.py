@@ -1,5 +1,6 @@
 """One run of a protocol: builds its parts, and takes them through the periods."""
 
+import random
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
@@ -21,6 +22,7 @@ from wsnsim.simulation.packet.tracing import TracedUser
 from wsnsim.simulation.protocol.messages import Message, MessageLayer
 from wsnsim.simulation.protocol.node import Node
 from wsnsim.simulation.protocol.process import ProtocolProcess
+from wsnsim.simulation.protocol.reporting import Reporting
 from wsnsim.simulation.protocol.routing import Backbone
 from wsnsim.simulation.protocol.sensor import ProtocolSensor
 from wsnsim.simulation.protocol.timeline import Timeline
@@ -36,8 +38,6 @@ _RANDOM_STREAM = 3
 
 class ProtocolSimulator:
     """Runs a protocol on every sensor, and keeps routes among those that work."""
-
-    start_midway = True
 
     def __init__(
         self,
@@ -67,6 +67,7 @@ class ProtocolSimulator:
         self._backbone = Backbone(links, self._sensors)
         self._routes = Routes(links)
         self._routes_are_stale = False
+        self._workers_have_changed = False
         self._reached_a_sink = False
         """Whether any sensor has had a route in this period."""
 
@@ -79,7 +80,10 @@ class ProtocolSimulator:
 
         self._radios = BatteryRadios(scenario, dict(enumerate(self._sensors)), self._used)
         kind = forwarding_class(scenario.energy)
-        self._forwarding = kind(scenario, self._clock.env, self._routes, self, self._radios, seed, lambda: None)
+        env = self._clock.env
+        streams = _node_streams(scenario, seed)
+        self._forwarding = kind(scenario, env, self._routes, self, self._radios, seed, lambda: None, streams=streams)
+        self._reporting = Reporting(scenario, env, self._forwarding, self._routes, self._sensors, streams)
         self._start_protocol(scenario, plugin, settings, seed)
 
     def is_working(self, sensor: int) -> bool:
@@ -172,11 +176,13 @@ class ProtocolSimulator:
             else:
                 self._fail(number)
         self._reached_a_sink = False
-        self._reroute()
+        self._routes_are_stale = True
+        self._take_up_changes()
         Timeout(clock.env, clock.period_hours / 2).callbacks.append(self._record_midway)
-        self._forwarding.open_period(clock.period)
+        self._reporting.open_period(clock.period)
 
     def _close_period(self) -> None:
+        self._reporting.close_period()
         self._batteries.close_period()
         self._recorder.close_period(self._batteries, self._used)
         self._control_mah.append(self._used.control_mah)
@@ -192,9 +198,13 @@ class ProtocolSimulator:
             self._backbone.add(sensor)
         else:
             self._backbone.remove(sensor)
-        if not self._routes_are_stale:  # All the changes of one instant share one search for routes.
+        # A sensor that is cut off leaves the routes alone, or it would change when the others choose their parents.
+        routed = self._routes.parent
+        if sensor in routed or (works and self._backbone.can_join(sensor, routed)):
             self._routes_are_stale = True
-            Timeout(self._clock.env, 0).callbacks.append(self._reroute)
+        if not self._workers_have_changed:  # All the changes of one instant share one search for routes.
+            self._workers_have_changed = True
+            Timeout(self._clock.env, 0).callbacks.append(self._take_up_changes)
 
     def _on_death(self, sensor: int, failed: bool) -> None:
         now = self._clock.env.now
@@ -203,22 +213,31 @@ class ProtocolSimulator:
         if self._trace is not None:
             self._trace.note_death(now, sensor, failed=failed)
 
-    def _reroute(self, _: Event | None = None) -> None:
-        """Find routes for the sensors that work now, and note what they cover."""
+    def _take_up_changes(self, _: Event | None = None) -> None:
+        """Find new routes if they are stale, and note what the sensors that work now cover."""
         now = self._clock.env.now
-        parent = self._backbone.parents()
-        self._routes.replace(parent)
+        if self._routes_are_stale:
+            self._routes.replace(self._backbone.parents())
+            self._reporting.follow_routes()
+            if self._trace is not None:
+                self._trace.note_routes(now, self._routes.parent)
         self._routes_are_stale = False
-        if parent:
+        self._workers_have_changed = False
+        if self._routes.parent:
             self._reached_a_sink = True
-        self._timeline.change(now, working=self._backbone.working, routed=parent)
-        if self._trace is not None:
-            self._trace.note_routes(now, parent)
+        self._timeline.change(now, working=self._backbone.working, routed=self._routes.parent)
 
     def _record_midway(self, _: Event) -> None:
         """Record the routes in the middle of a period, for tables and maps. A worker with none is its own parent."""
-        if self._routes_are_stale:
-            self._reroute()
+        if self._workers_have_changed:
+            self._take_up_changes()
         parent = {sensor: self._routes.parent.get(sensor, sensor) for sensor in self._backbone.working}
         self._midway_routes.replace(parent)
         self._recorder.open_period(self._midway_routes)
+
+
+def _node_streams(scenario: Scenario, seed: int) -> list[random.Random]:
+    """Each node's own random numbers for its packets. A sensor that is added at the end changes no other node's."""
+    sensors = [f"sensor {number}" for number in range(len(scenario.sensor_ids))]
+    sinks = [f"sink {number}" for number in range(len(scenario.sink_ids))]
+    return [random.Random(f"{name} of run {seed}") for name in sensors + sinks]
