@@ -1,6 +1,7 @@
 """Bounds from the cut relaxation, on networks small enough for it to be quick."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 import wsnsim
 from wsnsim_planners.annealing.polishing import ScoredPlan
 from wsnsim_planners.colgen import tuning
+from wsnsim_planners.colgen.spanning import needs_every_sensor
 from wsnsim_planners.linear.relaxation import TOLERANCE, CutRelaxation, least_period_cost
 from wsnsim_planners.search.problem import SLACK, Floats, Problem
 
@@ -43,7 +45,7 @@ def energy_bounds(problem: Problem, uncovered: int) -> EnergyBounds:
 
 
 def lifetime_bound(problem: Problem, price: Floats | None) -> wsnsim.Proposal:
-    """Bound the lifetime by Σ price × battery / (the cost of the cheapest period), which holds at any prices.
+    """Bound the lifetime by Σ price × (battery less sleep) / (the cheapest period's cost), which holds at any prices.
 
     The proposal has no plan. It has no bound either if there are no prices, or none shorter than the horizon.
     """
@@ -51,13 +53,14 @@ def lifetime_bound(problem: Problem, price: Floats | None) -> wsnsim.Proposal:
     no_bound = wsnsim.Proposal([])
     if price is None or not price.any():
         return no_bound
+    if problem.upkeep_mah < 0:  # Sleep counts as no dearer than being awake, so that no sensor gains by working.
+        problem = replace(problem, sleep_mah=problem.sleep_mah + problem.upkeep_mah, upkeep_mah=0.0)
     price = price / price.mean()
     worth = price * _spendable_mah(problem)
     period_cost = least_period_cost(problem, price, task.monitor, tuning.MOST_BOUND_ROUNDS)
-    period_cost += problem.sleep_mah * float(price @ task.network.present)
     if period_cost <= 0:
         return no_bound
-    periods = math.floor(worth.sum() / period_cost * (1 + TOLERANCE))
+    periods = math.floor(_periods_paid_for(problem, price / period_cost) * (1 + TOLERANCE))
     if periods >= task.periods:
         return no_bound
     task.monitor.report_bound(periods=periods)
@@ -66,11 +69,23 @@ def lifetime_bound(problem: Problem, price: Floats | None) -> wsnsim.Proposal:
     return wsnsim.Proposal([], lifetime_bound=periods, limiting_sensors=dearest_first[:limiting].tolist())
 
 
+def _periods_paid_for(problem: Problem, worth: Floats) -> float:
+    """Return the most periods that the batteries pay for, if each mAh above sleeping is `worth` so many periods.
+
+    A sensor pays for sleep up to its last active period. At best the sensors work in shifts, the smallest battery
+    first, as in wsnsim's flow bound. A shift that starts at time T ends at T' = T + worth × (battery − sleep × T').
+    """
+    battery_mah = _spendable_mah(problem)
+    if needs_every_sensor(problem):  # They all share one shift.
+        return float(worth @ battery_mah / (1 + worth.sum() * problem.sleep_mah))
+    end = 0.0
+    for sensor in np.argsort(battery_mah, kind="stable"):
+        end = (end + worth[sensor] * battery_mah[sensor]) / (1 + worth[sensor] * problem.sleep_mah)
+    return float(end)
+
+
 def _spendable_mah(problem: Problem) -> Floats:
-    """Return the most that each sensor can spend on anything but waking up."""
+    """Return the most that each sensor can spend on anything but waking up, if it is ever on."""
     task = problem.task
-    if_ever_on = task.battery_mah - problem.activation_mah(task.awake)
-    # A sensor that is never on pays for no wake-up, but spends only on sleep. It is enough to count one period
-    # beyond the horizon, since any longer plan begins with a plan of that length.
-    if_never_on = np.minimum(task.battery_mah, problem.sleep_mah * (task.periods + 1))
-    return np.maximum(if_ever_on, if_never_on) + 2 * SLACK * problem.scale
+    after_waking = task.battery_mah - problem.activation_mah(task.awake)
+    return np.maximum(after_waking, 0) + 2 * SLACK * problem.scale

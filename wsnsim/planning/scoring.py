@@ -1,6 +1,5 @@
 """What a parent matrix covers and draws, by the planners' tables. The simulator works out its own figures."""
 
-import math
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -98,15 +97,6 @@ def overdrawn(network: Network, parents: IntArray, budget_mah: FloatArray, awake
     waking_mah = np.where(awake, 0.0, costs.wake_mah)
     due_mah = extra_draw(network, parents, hours) + costs.asleep_ma * hours + waking_mah
     return np.asarray((due_mah > budget_mah) & (parents != ASLEEP))
-
-
-def periods_asleep(task: Task, sensors: BoolArray) -> float:
-    """Return the whole periods that all the marked sensors can sleep through. It is infinite if sleep is free."""
-    sleepers = sensors & task.network.present
-    if task.sleep_mah == 0 or not sleepers.any():
-        return math.inf
-    smallest_battery_mah = task.battery_mah[sleepers].min()
-    return float(np.floor((smallest_battery_mah + EPS) / task.sleep_mah))
 
 
 def _check_batteries(task: Task, drawn_mah: FloatArray, ever_on: BoolArray) -> None:

@@ -40,13 +40,14 @@ def test_a_users_planner_reaches_thousands_of_periods_in_few_calls(tmp_path):
 
 @pytest.mark.parametrize("planner", ["greedy", "colgen", "peas"])
 @pytest.mark.slow
-def test_sensors_that_take_turns_keep_enough_to_sleep_on(tmp_path, planner):
+def test_sensors_that_take_turns_pay_for_sleep_until_their_last_turn(tmp_path, planner):
     settings = {"energy.sleep_ma": 5, "sensors.battery_mah": 4000}
     scenario = write_scenario(tmp_path, {"a": (2, 0), "b": (2, 0)}, settings=settings)
     solution = wsnsim.plan(scenario, planner, objective="lifetime")
-    assert solution.lifetime_bound == int(2 * 3990 / (38.7 + 5))
-    assert solution.lifetime_periods >= 0.95 * solution.lifetime_bound
-    assert np.isnan(wsnsim.simulate(scenario, solution.plan).death_hours).all()
+    first_shift = 3990 / 38.7
+    assert solution.lifetime_bound == int(first_shift + (3990 - 5 * first_shift) / 38.7)
+    assert solution.lifetime_periods >= int(2 * 3990 / (38.7 + 5)) - 1  # So long they last if neither runs dry.
+    assert not wsnsim.simulate(scenario, solution.plan).violations
 
 
 @pytest.mark.parametrize("planner", ["colgen", "greedy", "ea"])

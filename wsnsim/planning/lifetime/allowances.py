@@ -33,17 +33,26 @@ def spendable_mah(task: Task) -> FloatArray:
     return np.maximum(task.battery_mah - first_waking_mah, 0) + EPS
 
 
-def most_drawn_mah(task: Task, most_periods: float) -> FloatArray:
-    """Return the most that each sensor draws, apart from waking, in any plan of at most `most_periods`.
+def idle_ma(task: Task) -> float:
+    """Return a current that every sensor draws at least, whether asleep or awake, up to its last active period."""
+    costs = task.network.costs
+    return min(costs.asleep_ma, costs.awake_ma)
 
-        max(spendable, min(battery, sleep charge × most_periods))
 
-    The second term is for a sensor that never wakes. It can spend the charge of its activation on sleep.
+def periods_in_shifts(worth: FloatArray, battery_mah: FloatArray, idle_mah: float) -> float:
+    """Return the most periods that the batteries pay for, if each mAh above `idle_mah` is `worth` so many periods.
+
+    A sensor idles up to its last active period. So it is best to use the sensors up in shifts, one after another.
+    A shift that starts at time T ends at
+
+        T' = T + worth × (battery − idle × T')
+
+    Each shift moves T a fixed share of the way to battery / idle, so the best order has the smallest battery first.
     """
-    only_sleeping_mah: FloatArray | float = 0.0
-    if task.sleep_mah:
-        only_sleeping_mah = np.minimum(task.battery_mah, task.sleep_mah * most_periods) + EPS
-    return np.maximum(spendable_mah(task), only_sleeping_mah)
+    end = 0.0
+    for sensor in np.argsort(battery_mah, kind="stable"):
+        end = (end + worth[sensor] * battery_mah[sensor]) / (1 + worth[sensor] * idle_mah)
+    return float(end)
 
 
 def most_periods_on(task: Task) -> FloatArray:

@@ -11,10 +11,10 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import block_array, diags_array
 
-from wsnsim.model.arrays import EPS, FloatArray
+from wsnsim.model.arrays import FloatArray, IntArray
 from wsnsim.model.point_groups import PointGroups
 from wsnsim.planning.contract import Task
-from wsnsim.planning.lifetime.allowances import most_periods_on, spendable_mah, whole_periods
+from wsnsim.planning.lifetime.allowances import idle_ma, most_periods_on, spendable_mah, whole_periods
 from wsnsim.planning.proposals import LifetimeBound
 
 MOST_PAIRS_FOR_LINEAR_COVER = 100_000
@@ -29,21 +29,22 @@ def spare_points(task: Task, groups: PointGroups) -> int:
     return int(groups.size.sum()) - task.required_points
 
 
-def sleep_bound(task: Task) -> LifetimeBound:
-    """Bound the lifetime by the first battery that runs out even at the least current.
+def sleep_bound(task: Task, groups: PointGroups) -> LifetimeBound:
+    """Bound the lifetime by the time at which too many points have lost all their sensors, even if those only idle.
 
-        L ≤ battery / (min(asleep current, awake current) × hours),  for every sensor that has not failed
+        L ≤ spendable / (idle current × hours),  for some sensor of each group that period L covers
 
-    It holds because a plan may let no battery run out, and a sensor is either asleep or awake in each period.
+    It holds because a sensor that is active in the last period has been asleep or awake in all the others.
     """
-    costs = task.network.costs
-    present = np.flatnonzero(task.network.present)
-    least_period_mah = min(costs.asleep_ma, costs.awake_ma) * task.period_hours
-    if least_period_mah == 0 or len(present) == 0:
+    idle_mah = idle_ma(task) * task.period_hours
+    if idle_mah == 0:
         return LifetimeBound(math.inf)
-    periods = np.floor((task.battery_mah[present] + EPS) / least_period_mah)
-    first_to_run_out = present[periods == periods.min()]
-    return LifetimeBound(float(periods.min()), tuple(first_to_run_out.tolist()))
+    sensor_lasts = spendable_mah(task) / idle_mah
+    group_lasts = np.maximum.reduceat(sensor_lasts[groups.sensors.indices], groups.sensors.indptr[:-1])
+    weakest_first = np.argsort(group_lasts, kind="stable")
+    too_many_lost = np.cumsum(groups.size[weakest_first]) > spare_points(task, groups)
+    periods = group_lasts[weakest_first[np.argmax(too_many_lost)]]
+    return _limited_by(groups, np.flatnonzero(group_lasts <= periods), whole_periods(periods))
 
 
 def endurance(task: Task, groups: PointGroups) -> FloatArray:
@@ -74,7 +75,11 @@ def coverage_bound(task: Task, groups: PointGroups) -> LifetimeBound:
     periods = whole_periods(bound_of_each_set.min())
     if math.isinf(periods):
         return LifetimeBound(periods)
-    weakest = weakest_first[lasts[weakest_first] <= periods]
+    return _limited_by(groups, weakest_first[lasts[weakest_first] <= periods], periods)
+
+
+def _limited_by(groups: PointGroups, weakest: IntArray, periods: float) -> LifetimeBound:
+    """Return a bound that names the `weakest` groups and their sensors."""
     their_sensors = dict.fromkeys(groups.sensors[weakest].indices.tolist())
     return LifetimeBound(periods, tuple(their_sensors), tuple(groups.first_point[weakest].tolist()))
 

@@ -7,7 +7,7 @@ import numpy as np
 from wsnsim.model.point_groups import PointGroups
 from wsnsim.planning.contract import Task
 from wsnsim.planning.lifetime import bottlenecks
-from wsnsim.planning.lifetime.allowances import most_drawn_mah
+from wsnsim.planning.lifetime.allowances import idle_ma
 from wsnsim.planning.lifetime.flow_bound import entries_by_sensor, flow_bound, region_around
 from wsnsim.planning.proposals import LifetimeBound
 
@@ -22,7 +22,7 @@ def lifetime_bound(task: Task) -> LifetimeBound:
     """Return a number of periods that no plan can exceed on target, with the sensors and points that set it.
 
     It is the least of the coverage, sleep, gateway and flow bounds. Each holds for every plan, so the least does too.
-    A plan, here, lets no battery run out, not even that of a sensor which sleeps throughout.
+    A plan may let a sensor run dry after its last active period.
     """
     network = task.network
     if task.required_points > network.coverable_points:
@@ -38,22 +38,15 @@ def lifetime_bound(task: Task) -> LifetimeBound:
 def _least_bound(task: Task, groups: PointGroups, fewest_active: int) -> LifetimeBound:
     simple_bounds = [
         bottlenecks.coverage_bound(task, groups),
-        bottlenecks.sleep_bound(task),
+        bottlenecks.sleep_bound(task, groups),
         bottlenecks.gateway_bound(task, fewest_active),
     ]
-    simple = _least_of(simple_bounds)
     weakest_group = int(np.argmin(bottlenecks.endurance(task, groups)))
     region = region_around(task, groups, weakest_group)
-    limit_mah = most_drawn_mah(task, simple.periods)
-    flow = flow_bound(task, groups, region, limit_mah, fewest_active)
-    if flow is None:
-        return simple
-
-    # A shorter lifetime leaves sleepers less to draw, so a second solve can be tighter.
-    tighter_limit_mah = most_drawn_mah(task, flow.periods)
-    if tighter_limit_mah.sum() < limit_mah.sum():
-        flow = flow_bound(task, groups, region, tighter_limit_mah, fewest_active) or flow
-    return _least_of([flow, simple])
+    flows = [flow_bound(task, groups, region, fewest_active, idle_ma=0.0)]
+    if idle_ma(task):
+        flows.append(flow_bound(task, groups, region, fewest_active, idle_ma(task)))
+    return _least_of([*filter(None, flows), *simple_bounds])
 
 
 def _with_tied_bottlenecks(bound: LifetimeBound, task: Task, groups: PointGroups, fewest_active: int) -> LifetimeBound:

@@ -7,15 +7,20 @@ longer than the optimum of this linear program:
     maximise L, with all variables at least 0, subject to
 
     balance     flow out − flow in = on                                            for each sensor
-    battery     awake × on + asleep × (L − on) + Σ send × flow out
-                    + receive × flow in ≤ limit / hours                            for each sensor
+    battery     awake × on + Σ send × flow out
+                    + receive × flow in ≤ spendable / hours                        for each sensor
     coverage    Σ on over the group's sensors / degree + uncovered ≥ L             for each group
     target      Σ size × uncovered ≤ spare points × L
     horizon     on ≤ L, and on ≤ the most periods that its battery allows          for each sensor
     parent      on ≤ Σ on over its neighbours                                      for each sensor with no exit
     active      Σ on ≥ fewest active sensors × L
 
-`awake`, `asleep`, `send` and `receive` are the currents of `Costs`. An exit is a link to a sink.
+`awake`, `send` and `receive` are the currents of `Costs`. An exit is a link to a sink.
+
+That leaves out sleep, which a sensor pays for only up to its last active period. To count it, the program is solved
+again with the idle current taken off `awake`, and with no limit on `on` but L. A single period meets all constraints
+but the batteries. So by duality, what any period draws above idling is worth at least 1 at the batteries' prices,
+and `periods_in_shifts` makes a bound of that. The first bound is the tighter one where sensors seldom sleep.
 
 Under aggregation a sensor sends one stream, whatever it receives, so a link's flow is the number of periods in which
 it is used. The balance is then `flow out = on`. That no longer leads the flow to a sink, so one constraint is added:
@@ -35,7 +40,7 @@ from scipy.sparse import block_array, csr_array, diags_array, eye_array
 from wsnsim.model.arrays import BoolArray, FloatArray, IntArray
 from wsnsim.model.point_groups import PointGroups
 from wsnsim.planning.contract import Task
-from wsnsim.planning.lifetime.allowances import most_periods_on, whole_periods
+from wsnsim.planning.lifetime.allowances import most_periods_on, periods_in_shifts, spendable_mah, whole_periods
 from wsnsim.planning.lifetime.bottlenecks import spare_points
 from wsnsim.planning.proposals import LifetimeBound
 
@@ -76,9 +81,9 @@ def region_around(task: Task, groups: PointGroups, weakest_group: int) -> BoolAr
 
 
 def flow_bound(
-    task: Task, groups: PointGroups, region: BoolArray, limit_mah: FloatArray, fewest_active: int
+    task: Task, groups: PointGroups, region: BoolArray, fewest_active: int, idle_ma: float
 ) -> LifetimeBound | None:
-    """Solve the program for the sensors of a region, each of which draws at most its `limit_mah`.
+    """Solve the program for the sensors of a region, each of which draws `idle_ma` while it waits for its turn.
 
     Returns None if no group lies wholly within the region, or if the solver finds no optimum in time.
     """
@@ -86,7 +91,7 @@ def flow_bound(
     inner_groups = np.flatnonzero(watchers_outside == 0)
     if len(inner_groups) == 0 or task.monitor.should_stop():
         return None
-    return _FlowProgram(task, groups, region, inner_groups).solve(limit_mah, fewest_active)
+    return _FlowProgram(task, groups, region, inner_groups, idle_ma).solve(fewest_active)
 
 
 class _FlowProgram:
@@ -95,10 +100,13 @@ class _FlowProgram:
     The rows of an inequality have all their terms on the left: they are at most 0, or at most the battery's limit.
     """
 
-    def __init__(self, task: Task, groups: PointGroups, region: BoolArray, inner_groups: IntArray) -> None:
+    def __init__(
+        self, task: Task, groups: PointGroups, region: BoolArray, inner_groups: IntArray, idle_ma: float
+    ) -> None:
         network = task.network
         self.task = task
         self.costs = network.costs
+        self.idle_ma = idle_ma
         self.groups = groups
         self.inner_groups = inner_groups
         self.sensors = np.flatnonzero(region)
@@ -111,10 +119,10 @@ class _FlowProgram:
         self.ones = np.ones((len(self.sensors), 1))
 
         # The solver's tolerances are absolute, so currents that are all tiny are given in a smaller unit.
-        largest_ma = max(self.costs.awake_ma, self.costs.asleep_ma, self.costs.receive_ma + self.send_ma.mean())
+        largest_ma = max(self.costs.awake_ma - idle_ma, self.costs.receive_ma + self.send_ma.mean())
         self.unit_ma = min(1.0, largest_ma) or 1.0
 
-    def solve(self, limit_mah: FloatArray, fewest_active: int) -> LifetimeBound | None:
+    def solve(self, fewest_active: int) -> LifetimeBound | None:
         sensor_count = len(self.sensors)
         # Batteries come first and coverage second, because `_explained` finds their prices by position.
         rows = [self._battery(), self._coverage(), self._target(), self._horizon(), self._parent()]
@@ -126,11 +134,12 @@ class _FlowProgram:
         equalities: Any = block_array([self._balance()])
         row_count, column_count = inequalities.shape
 
-        battery_limits = limit_mah[self.sensors] / self.task.period_hours / self.unit_ma
+        battery_limits = spendable_mah(self.task)[self.sensors] / self.task.period_hours / self.unit_ma
         row_limits = np.zeros(row_count)
         row_limits[:sensor_count] = battery_limits
         column_limits = np.full(column_count, np.inf)
-        column_limits[:sensor_count] = most_periods_on(self.task)[self.sensors]
+        if not self.idle_ma:
+            column_limits[:sensor_count] = most_periods_on(self.task)[self.sensors]
         objective = np.zeros(column_count)
         objective[-1] = -1  # The solver minimises, and L is the last column.
 
@@ -162,8 +171,11 @@ class _FlowProgram:
         periods_on = answer.x[:sensor_count]
         periods_on_prices = -answer.upper.marginals[:sensor_count]
         part_of_lifetime = battery_prices * battery_limits + periods_on_prices * periods_on
+        periods = -answer.fun
+        if self.idle_ma:
+            periods = periods_in_shifts(np.maximum(battery_prices, 0), battery_limits, self.idle_ma / self.unit_ma)
         return LifetimeBound(
-            periods=whole_periods(-answer.fun),
+            periods=whole_periods(periods),
             sensors=_dearest_first(self.sensors, part_of_lifetime),
             points=_dearest_first(self.groups.first_point[self.inner_groups], coverage_prices),
         )
@@ -175,10 +187,9 @@ class _FlowProgram:
 
     def _battery(self) -> Blocks:
         costs = self.costs
-        above_sleep = (costs.awake_ma - costs.asleep_ma) / self.unit_ma
+        above_idling = (costs.awake_ma - self.idle_ma) / self.unit_ma
         radio = (self.links_out * self.send_ma + costs.receive_ma * self.links_in) / self.unit_ma
-        sleep = costs.asleep_ma / self.unit_ma
-        return [above_sleep * self.each_sensor, radio, None, sleep * self.ones]
+        return [above_idling * self.each_sensor, radio, None, None]
 
     def _coverage(self) -> Blocks:
         count = len(self.inner_groups)

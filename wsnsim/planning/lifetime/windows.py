@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +13,7 @@ from wsnsim.model.plan import ASLEEP
 from wsnsim.planning.contract import Task
 from wsnsim.planning.plugins.plugin import Plugin
 from wsnsim.planning.proposals import obtain_plan
-from wsnsim.planning.scoring import InfeasibleError, score
+from wsnsim.planning.scoring import InfeasibleError, Score, score
 
 WINDOW = 4
 """Periods that the planner is asked for at a time."""
@@ -37,14 +38,13 @@ def plan_in_windows(task: Task, plugin: Plugin, settings: Mapping[str, object]) 
         periods_left = task.periods - len(parents)
         stride = min(stride, periods_left)
         window = min(window, periods_left // stride)
-        later_sleep_mah = task.sleep_mah * (periods_left - window * stride)
         calls_left = CALLS_PER_STRIDE * math.log2(stride) + CALLS_AT_THE_END
         part = replace(
             task,
             objective="energy",
             periods=window,
             period_hours=task.period_hours * stride,
-            battery_mah=np.maximum(task.battery_mah - so_far.drawn_mah - later_sleep_mah, 0),
+            battery_mah=np.maximum(task.battery_mah - so_far.drawn_mah, 0),
             awake=parents[-1] != ASLEEP if len(parents) else task.awake,
             monitor=task.monitor.part(task.monitor.seconds_left / calls_left),
         )
@@ -52,14 +52,14 @@ def plan_in_windows(task: Task, plugin: Plugin, settings: Mapping[str, object]) 
         on_target = found.score.covered >= task.required_points
         kept = _trimmed(part, found.parents[on_target])
 
-        parents = np.concatenate([parents, np.repeat(kept, stride, axis=0)])
-        so_far = score(task, parents)
+        full_length = len(parents) + window * stride
+        parents, so_far = _extended(task, parents, kept, stride)
         task.monitor.report(so_far.uncovered, so_far.energy_mah, periods=len(parents))
         task.monitor.progress(len(parents) / task.periods)
 
         if task.monitor.should_stop():
             break
-        if len(kept) == window:
+        if len(parents) == full_length:
             continue
         if stride > 1:
             stride //= 2
@@ -68,6 +68,18 @@ def plan_in_windows(task: Task, plugin: Plugin, settings: Mapping[str, object]) 
         else:
             break
     return parents
+
+
+def _extended(task: Task, parents: IntArray, kept: IntArray, stride: int) -> tuple[IntArray, Score]:
+    """Add the kept periods to a plan, each `stride` times, as far as the batteries allow. Return it with its score.
+
+    The planner's window was feasible, but the periods that were dropped from it may have saved a sensor some charge.
+    """
+    for count in range(len(kept), 0, -1):
+        longer = np.concatenate([parents, np.repeat(kept[:count], stride, axis=0)])
+        with suppress(InfeasibleError):
+            return longer, score(task, longer)
+    return parents, score(task, parents)
 
 
 def _trimmed(task: Task, parents: IntArray) -> IntArray:
