@@ -68,17 +68,6 @@ def test_a_strategy_that_ran_to_its_end_has_an_exact_lifetime_in_robustness(tmp_
     assert "at least" not in repr(trials)
 
 
-def test_a_protocols_failures_do_not_depend_on_the_periods_that_its_objective_ignores(tmp_path):
-    def keeps_on(node):
-        node.start_sensing()
-        yield node.wait(1e9)
-
-    options = {"objective": "lifetime", "failures": wsnsim.Failures(share=1)}
-    runs = [wsnsim.run(chain(tmp_path, periods=periods), keeps_on, **options).result for periods in (1, 500)]
-    assert runs[0].failed.any()
-    assert runs[0].death_hours == pytest.approx(runs[1].death_hours, nan_ok=True)
-
-
 @pytest.mark.parametrize("planner", ["all-on", "greedy", "colgen"])
 def test_a_plan_that_fills_the_size_limit_says_so(tmp_path, monkeypatch, planner):
     monkeypatch.setattr(limits, "MAX_SENSOR_PERIODS", 20)

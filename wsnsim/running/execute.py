@@ -1,10 +1,8 @@
 """One run from start to end. `run`, the commands, robustness and a study's jobs all go through `execute`."""
 
 import logging
-import math
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from typing import Any, overload
 
 import numpy as np
@@ -137,24 +135,6 @@ def check_run(scenario: Scenario, planning: PlanSettings, simulation: Simulation
         simulation.reactor()
 
 
-def failure_span(scenario: Scenario, bound: TimedBound | None) -> int:
-    """The periods over which a share of the sensors fails, where no plan's own length can serve.
-
-    The lifetime objective ignores `periods`, so it gives its `bound`, which no plan outlasts.
-    """
-    if bound is None or math.isinf(bound.bound.periods):
-        return scenario.periods
-    return max(1, int(bound.bound.periods))
-
-
-def with_failure_span(scenario: Scenario, protocol: PlanSettings, simulation: SimulationSettings) -> SimulationSettings:
-    """The settings of a protocol's run, with the span of its failures if that is the lifetime bound."""
-    if protocol.objective != "lifetime" or not simulation.failures.share or simulation.failure_periods is not None:
-        return simulation
-    bound = scenario_bound(scenario, protocol.reserve)  # In full, or the failures would depend on the time limit.
-    return replace(simulation, failure_periods=failure_span(scenario, bound))
-
-
 def search(scenario: Scenario, planning: PlanSettings, display: Display, bound: TimedBound | None = None) -> Solution:
     """Make the plan, as a stage of the display."""
     with display.planning(planning.plugin.name, scenario) as on_progress:
@@ -215,7 +195,6 @@ def _run_protocol(
     with display.simulating(f"Running {name}") as on_progress:
         if planning.reserve:
             logging.getLogger("wsnsim").warning("protocol %r keeps no reserve: it lowers only the bound.", name)
-        simulation = with_failure_span(scenario, planning, simulation)
         result = simulate_protocol(scenario, planning, simulation, on_progress)
         bound = bound or scenario_bound(scenario, planning.reserve, planning.time_limit)
     finished = Run(result, _protocol_solution(result, planning, bound), planning.reserve)

@@ -106,6 +106,14 @@ class DrawnFailures:
     """(hours into the period, sensor) of each failure."""
 
 
+def failure_span(scenario: Scenario, lifetime_bound: float) -> int:
+    """The periods over which a share of the sensors fails, where no plan's own length can serve.
+
+    The lifetime objective ignores `periods`, so it takes its bound, which no plan outlasts. An infinite one is none.
+    """
+    return scenario.periods if math.isinf(lifetime_bound) else max(1, int(lifetime_bound))
+
+
 def draw_failures(scenario: Scenario, failures: Failures, planned_periods: int, seed: int) -> DrawnFailures:
     """Draw when each sensor fails, and what each battery really holds.
 

@@ -23,8 +23,6 @@ OnDeath = Callable[[int, bool], None]
 class PlanSensors:
     """All the sensors of one run, and what they share."""
 
-    start_midway = False
-
     def __init__(
         self,
         clock: Clock,

@@ -11,7 +11,7 @@ from wsnsim.model.scenario import Scenario
 from wsnsim.planning.make_plan import scenario_bound
 from wsnsim.planning.plugins.plugin import Plugin
 from wsnsim.planning.settings import PlanSettings
-from wsnsim.simulation.failures import draw_failures
+from wsnsim.simulation.failures import draw_failures, failure_span
 from wsnsim.simulation.nodes.coverage import coverage_of
 from wsnsim.simulation.nodes.per_scenario import once_per_scenario
 from wsnsim.simulation.protocol.simulator import ProtocolSimulator
@@ -47,7 +47,7 @@ def simulate_protocol(
     coverage_of(scenario)  # Built here with the links, so that the clock below leaves them out.
     failure_periods = settings.failure_periods or periods
     if settings.failures.share and not failure_periods:
-        failure_periods = _longest_life(scenario)
+        failure_periods = _lifetime_failure_span(scenario)
 
     started = time.perf_counter()
     drawn = draw_failures(scenario, settings.failures, failure_periods, settings.seed)
@@ -77,12 +77,9 @@ def simulate_protocol(
 
 
 @once_per_scenario
-def _longest_life(scenario: Scenario) -> int:
-    """The periods over which a share of the sensors fails where there is no horizon: the lifetime bound of plans."""
-    bound = scenario_bound(scenario, reserve=0.0).bound.periods
-    if math.isinf(bound):
-        return default_period_limit(scenario, 0, "flow")
-    return max(1, int(bound))
+def _lifetime_failure_span(scenario: Scenario) -> int:
+    """The bound is worked out in full, or else the failures would depend on a time limit."""
+    return failure_span(scenario, scenario_bound(scenario, reserve=0.0).bound.periods)
 
 
 def _ignore_progress(done: float) -> None:

@@ -123,7 +123,6 @@ class ProtocolSimulator:
             result,
             covered=np.array(self._timeline.sensed.by_period),
             connected=np.array(self._timeline.connected.by_period),
-            spent_hours=np.where(result.failed, np.nan, result.death_hours),  # A protocol can use the last drop.
             protocol=self._protocol_record(),
         )
 

@@ -1,6 +1,7 @@
 """One run of a study, as a worker makes it. A job carries all that it needs, and the worker keeps no file."""
 
 import functools
+import math
 import random
 import tempfile
 import traceback
@@ -19,9 +20,10 @@ from wsnsim.model.scenario import Scenario
 from wsnsim.planning.lifetime.search import TimedBound
 from wsnsim.planning.make_plan import scenario_bound
 from wsnsim.planning.settings import PlanSettings
-from wsnsim.running.execute import execute, failure_span
+from wsnsim.running.execute import execute
 from wsnsim.running.notices import held_notices
 from wsnsim.running.run import Run
+from wsnsim.simulation.failures import failure_span
 from wsnsim.simulation.result import Result, alive_sensors, drawn_mah
 from wsnsim.study.design.conditions import simulation_under
 from wsnsim.study.packing.packed_planner import PackedPlanner
@@ -113,7 +115,8 @@ def _settled(job: Job) -> Job:
     """The job with the bound and the span of failures that its conditions need."""
     job = job._replace(bound=_bound(job))
     if job.failure_periods is None and FAILURE_SPAN in job.spec.conditions.simulation:
-        return job._replace(failure_periods=failure_span(scenario_from(job.snapshot), job.bound))
+        most_periods = math.inf if job.bound is None else job.bound.bound.periods
+        return job._replace(failure_periods=failure_span(scenario_from(job.snapshot), most_periods))
     return job
 
 

@@ -20,7 +20,7 @@ from wsnsim.planning.plugins.registry import PlannerSource
 from wsnsim.planning.proposals import LifetimeBound
 from wsnsim.planning.settings import PlanSettings
 from wsnsim.planning.solution import Solution
-from wsnsim.running.execute import Subject, check_run, execute, with_failure_span
+from wsnsim.running.execute import Subject, check_run, execute
 from wsnsim.running.notices import held_notices
 from wsnsim.simulation.airtime import impossible_physics
 from wsnsim.simulation.checks import whole_number
@@ -144,7 +144,6 @@ def _run_of_one_seed(scenario: Scenario, subject: Subject, simulation: Simulatio
     """A function of the seed that makes one run. With several workers, it can be sent to them."""
     if not isinstance(subject, PlanSettings):
         return partial(_run_plan, scenario, subject, simulation)
-    simulation = with_failure_span(scenario, subject, simulation)
     run_protocol = partial(_run_protocol, scenario, subject.params, subject.objective, simulation)
     if workers == 1:
         return partial(run_protocol, subject.plugin)
