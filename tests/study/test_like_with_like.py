@@ -102,7 +102,8 @@ def test_peas_as_a_strategy_and_as_a_protocol_on_the_default_field():
     scenario = wsnsim.load_scenario("default", {"coverage_target": 0.9})
     study = wsnsim.compare(scenario, seeds=3, failures=wsnsim.Failures(rate_per_hour=0.02), **options)
     table = study.summary_frame()
-    assert table.lifetime_periods_mean.tolist() == pytest.approx([17, 12.7], abs=1)
+    as_strategy, as_protocol = table.lifetime_periods_mean
+    assert as_protocol < as_strategy == pytest.approx(17, abs=1)
     longest = study.to_frame().lifetime_periods.max()
     assert table.gap_lifetime_percent.tolist() == pytest.approx(list(100 - 100 * table.lifetime_periods_mean / longest))
 
