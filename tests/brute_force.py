@@ -106,17 +106,19 @@ def _relays(parents, sensor):
     return route if node is not None and node >= len(parents) else None
 
 
-def best_plan(scenario, reserve=0.0, awake=False, periods=None):
+def best_plan(scenario, reserve=0.0, awake=False, periods=None, dry_sleepers=True):
     """Uncovered point-periods, charge and lifetime of the best plan, by the energy objective and its tie-break.
 
     Only an active sensor must keep within its battery, less the reserve. A sleeper draws until it has nothing left.
+    Without `dry_sleepers`, a sensor that is ever on must keep within it to the end, as in the searches.
     """
     on, draw, covered = _useful(periods or all_periods(scenario))
     plans = np.array(list(itertools.product(range(len(on)), repeat=scenario.periods)))
     before = np.broadcast_to(awake, (len(plans), 1, on.shape[1]))
     wakes = np.diff(on[plans].astype(int), axis=1, prepend=before) > 0
     drawn_so_far = (draw[plans] + scenario.energy.activation_mah * wakes).cumsum(axis=1)
-    overdrawn = on[plans] & (drawn_so_far > scenario.battery_mah * (1 - reserve) + 1e-9)
+    must_last = on[plans] if dry_sleepers else on[plans].any(axis=1, keepdims=True)
+    overdrawn = must_last & (drawn_so_far > scenario.battery_mah * (1 - reserve) + 1e-9)
     feasible = ~overdrawn.any(axis=(1, 2))
     drawn = np.minimum(drawn_so_far[:, -1], scenario.battery_mah)
     uncovered = (scenario.total_points - covered[plans]).sum(axis=1)

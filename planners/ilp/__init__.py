@@ -4,10 +4,10 @@ import math
 from dataclasses import replace
 from typing import Annotated, Literal
 
+import numpy as np
 from pydantic import Field
 
 import wsnsim
-from wsnsim_planners.annealing.polishing import Polisher
 from wsnsim_planners.colgen.rounds import Rounds
 from wsnsim_planners.ilp.export import check_name, write_model
 from wsnsim_planners.ilp.lifetime import prove_lifetime
@@ -15,7 +15,8 @@ from wsnsim_planners.ilp.proof import Proof
 from wsnsim_planners.ilp.size import check_size, fits
 from wsnsim_planners.linear.model import Model
 from wsnsim_planners.linear.relaxation import CutRelaxation
-from wsnsim_planners.search.problem import Problem
+from wsnsim_planners.linear.sleepers import problem_of_all_plans
+from wsnsim_planners.search.problem import Ints, Problem
 from wsnsim_planners.search.runner import Runner
 
 DEFAULT_SECONDS = 120.0
@@ -41,30 +42,35 @@ def ilp(
     check_size(task.network, 1 if seeks_lifetime else task.periods)
     if write:
         check_name(write)
-    problem = Problem.of(task)
+    problem = problem_of_all_plans(task)
     monitor = task.monitor
     if math.isinf(monitor.seconds_left):
         monitor = monitor.part(DEFAULT_SECONDS)
-
-    runner = Runner(monitor.part(START_SHARE * monitor.seconds_left))
-    rounds = Rounds(problem, runner)  # It begins with a greedy plan.
-    if start == "colgen":
-        while rounds.worth_another(START_PATIENCE):
-            rounds.advance()
-    first = rounds.best
+    first = _first_plan(task, start, monitor.part(START_SHARE * monitor.seconds_left))
 
     if seeks_lifetime:
         if write:
-            _write_for_lifetime(task, first.plan.periods, write)
-        return prove_lifetime(Polisher(problem, task.rng, runner), first, monitor)
+            _write_for_lifetime(task, len(first), write)
+        return prove_lifetime(problem, first, monitor)
 
-    if first.uncovered == 0 and not write:  # Only plans that cover all are of interest then.
+    covers_all = all(problem.covered_points(row) == problem.group_size.sum() for row in first)
+    if covers_all and not write:  # Only plans that cover all are of interest then.
         problem = problem.with_hardest_groups()
-    proof = Proof(Polisher(problem, task.rng, runner), first)
+    proof = Proof(problem, first)
     if write:
-        proof.relaxation.solve(monitor.part(EXPORT_SHARE * monitor.seconds_left), first.uncovered)
+        proof.relaxation.solve(monitor.part(EXPORT_SHARE * monitor.seconds_left), proof.best.uncovered)
         write_model(proof.exact, proof.relaxation.cuts, write)
     return proof.prove(monitor)
+
+
+def _first_plan(task: wsnsim.Task, start: str, monitor: wsnsim.Monitor) -> Ints:
+    """Return a heuristic's plan, as a parent matrix with one row for each period."""
+    rounds = Rounds(Problem.of(task), Runner(monitor))  # It begins with a greedy plan.
+    if start == "colgen":
+        while rounds.worth_another(START_PATIENCE):
+            rounds.advance()
+    plan = rounds.best.plan
+    return np.repeat(plan.parents, plan.lengths, axis=0)
 
 
 def _write_for_lifetime(task: wsnsim.Task, lifetime: int, file: str) -> None:
@@ -72,6 +78,6 @@ def _write_for_lifetime(task: wsnsim.Task, lifetime: int, file: str) -> None:
     periods = max(1, lifetime)
     if not fits(task.network, periods):
         periods = 1
-    problem = Problem.of(replace(task, objective="energy", periods=periods))
+    problem = problem_of_all_plans(replace(task, objective="energy", periods=periods))
     no_cuts = CutRelaxation(problem).cuts
     write_model(Model(problem, rows=periods), no_cuts, file)

@@ -23,11 +23,12 @@ def write_model(model: Model, cuts: Rows, file: str) -> None:
     """
     problem = model.problem
     periods = problem.task.periods
-    weight = float(round(overriding_value(problem) / problem.scale + 1))
+    sleeping_mah = problem.sleeping_mah(periods)
+    weight = float(round(overriding_value(problem) / problem.scale + sleeping_mah + 1))
     solver = Solver(model.upper_bounds(), *model.constraints(cuts, None))
     solver.minimise(weight * model.uncovered() + model.energy() / problem.scale)
-    solver.require_whole(model.width)
-    solver.highs.changeObjectiveOffset(weight * problem.hopeless_points * periods + problem.sleeping_mah(periods))
+    solver.require_whole(model.whole_width)
+    solver.highs.changeObjectiveOffset(weight * problem.hopeless_points * periods + sleeping_mah)
     for column, name in enumerate(_names(model)):
         solver.highs.passColName(column, name)
     _save(solver, file)
@@ -63,4 +64,9 @@ def _names(model: Model) -> list[str]:
     for t in range(1, model.rows + 1):
         for kind in KINDS:
             names += [f"{kind}_t{t}_{item}" for item in items[kind]]
-    return names + [f"used_{sensor}" for sensor in sensors]
+    names += [f"used_{sensor}" for sensor in sensors]
+    for t in range(1, model.rows + 1):
+        names += [f"lasting_t{t}_{sensors[sensor]}" for sensor in model.sleepers.limited]
+    for kind in ("dry", "unpaid"):
+        names += [f"{kind}_{sensors[sensor]}" for sensor in model.sleepers.drainable]
+    return names

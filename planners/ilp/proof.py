@@ -5,13 +5,12 @@ import math
 import numpy as np
 
 import wsnsim
-from wsnsim_planners.annealing.polishing import Polisher, ScoredPlan
+from wsnsim_planners.ilp.checking import Candidate, NearMisses
 from wsnsim_planners.ilp.source_flows import SourceFlows
 from wsnsim_planners.linear.model import Model, Rows
 from wsnsim_planners.linear.relaxation import TOLERANCE, CutRelaxation, covering_bound
 from wsnsim_planners.linear.solver import Solver, SolverResult
-from wsnsim_planners.search.compact_plan import CompactPlan, finish, lifetime, meets_target
-from wsnsim_planners.search.problem import Floats
+from wsnsim_planners.search.problem import SLACK, Floats, Ints, Problem
 
 CHARGE_TOLERANCE = 1e-6
 RELATIVE_CHARGE_TOLERANCE = 1e-9
@@ -23,13 +22,13 @@ QUICK_NODES = 200
 class Proof:
     """Holds the best plan, and a bound on one criterion at a time."""
 
-    def __init__(self, polisher: Polisher, start: ScoredPlan) -> None:
-        self.polisher = polisher
-        self.problem = polisher.problem
-        self.best = start
+    def __init__(self, problem: Problem, start: Ints) -> None:
+        self.problem = problem
         self.relaxation = CutRelaxation(self.problem)
         self.flows = SourceFlows(self.relaxation.model)
         self.exact = Model(self.problem, rows=self.problem.task.periods)
+        self.near_misses = NearMisses(self.exact)
+        self.best = Candidate.of(self.exact, start)
         self.most_uncovered: int | None = None
         """None while coverage is the criterion. For the charge, it is the coverage that a plan must match."""
         self.bound = 0.0
@@ -46,7 +45,15 @@ class Proof:
         if least_uncovered == self.best.uncovered and least_mah == self.best.extra_mah:
             self._prolong(monitor)
         uncovered_bound, energy_bound_mah = self.problem.in_full(least_uncovered, least_mah)
-        return wsnsim.Proposal(finish(self.problem, self.best.plan), uncovered_bound, energy_bound_mah)
+        if least_mah == self.best.extra_mah:  # The core lets a dry sensor give a hair more than its battery.
+            energy_bound_mah += 2 * SLACK * self.best.dry_sensors
+        return wsnsim.Proposal(self.problem.with_sinks(self._longer_lived_way()), uncovered_bound, energy_bound_mah)
+
+    def _longer_lived_way(self) -> Ints:
+        """Return the best plan, reversed in time if it then lives longer, costs no more and is still feasible."""
+        reverse = Candidate.of(self.exact, self.best.parents[::-1])
+        is_as_good = reverse.is_feasible and reverse.rank <= self.best.rank
+        return reverse.parents if is_as_good and reverse.lifetime > self.best.lifetime else self.best.parents
 
     def _bound_coverage(self, monitor: wsnsim.Monitor, known: int = 0) -> int:
         """Return a lower bound on the uncovered point-periods, starting from one that is `known`."""
@@ -87,10 +94,7 @@ class Proof:
         self._solve_relaxation(monitor.part(monitor.seconds_left / 2))
         if self.exact.rows > 1:
             self._solve_one_row(monitor)
-        if not self._closed and not monitor.should_stop():
-            result = self._solver(self.exact).solve_whole(monitor, self._cutoff)
-            self._raise_bound(result)
-            self._adopt(result)
+        self._solve_every_period(monitor)
 
     def _solve_relaxation(self, monitor: wsnsim.Monitor) -> None:
         result = self.relaxation.solve(monitor, self.most_uncovered)
@@ -112,6 +116,19 @@ class Proof:
                 self._spread_over_periods(result.values, monitor)
                 return
 
+    def _solve_every_period(self, monitor: wsnsim.Monitor) -> None:
+        """Solve the exact model, and again whenever its optimum turns out to be a near miss."""
+        while not self._closed and not monitor.should_stop():
+            solver = self._solver(self.exact)
+            self.near_misses.keep_from(solver)
+            result = solver.solve_whole(monitor, self._cutoff)
+            self._raise_bound(result)
+            found = self._plan_of(result)
+            self._adopt(found)
+            if found is None or self._closed:
+                return
+            self.near_misses.add(found)
+
     def _raise_bound(self, result: SolverResult) -> None:
         self.bound = max(self.bound, result.bound)
         if self.most_uncovered is not None:
@@ -123,7 +140,7 @@ class Proof:
             upper = model.upper_bounds()
         solver = Solver(upper, *model.constraints(self.relaxation.cuts, self.most_uncovered), *more)
         solver.minimise(model.objective(self.most_uncovered))
-        solver.require_whole(model.width)
+        solver.require_whole(model.whole_width)
         return solver
 
     def _spread_over_periods(self, values: Floats, monitor: wsnsim.Monitor) -> None:
@@ -133,20 +150,19 @@ class Proof:
         upper[self.exact.columns("parent")] = is_used
         solver = self._solver(self.exact, upper)
         solver.configure(mip_max_nodes=QUICK_NODES)
-        self._adopt(solver.solve_whole(monitor, self._cutoff))
+        self._adopt(self._plan_of(solver.solve_whole(monitor, self._cutoff)))
 
-    def _adopt(self, result: SolverResult) -> None:
-        """Keep a solution of the exact model if it is better than the best plan."""
-        found = self._plan_of(result)
-        if found is not None and found.rank < self.best.rank:
+    def _adopt(self, found: Candidate | None) -> None:
+        """Keep a plan if it is feasible, and better than the best one."""
+        if found is not None and found.is_feasible and found.rank < self.best.rank:
             self.best = found
             self.problem.report(found.uncovered, found.extra_mah)
 
-    def _plan_of(self, result: SolverResult) -> ScoredPlan | None:
+    def _plan_of(self, result: SolverResult) -> Candidate | None:
         """Return a solution's plan, if any. It is scored afresh: a solver's tolerances are looser than the model's."""
         if result.values is None:
             return None
-        return self.polisher.score(CompactPlan.of_periods(self.exact.decode(result.values)))
+        return Candidate.of(self.exact, self.exact.decode(result.values))
 
     def _prolong(self, monitor: wsnsim.Monitor) -> None:
         """Among plans as good on both criteria, make a short search for one that meets the target for longer."""
@@ -155,8 +171,7 @@ class Proof:
         if problem.allowance < 0:
             return
         while True:
-            plan = self.best.plan
-            wanted = lifetime(meets_target(problem, plan.parents), plan.lengths) + 1
+            wanted = self.best.lifetime + 1
             if wanted > model.rows:
                 return
             holes = model.in_every_row(model.on_target()).matrix
@@ -165,8 +180,8 @@ class Proof:
             solver.configure(mip_max_nodes=QUICK_NODES)
             just_above_best = self.best.extra_mah + 10 * CHARGE_TOLERANCE
             found = self._plan_of(solver.solve_whole(monitor, cutoff=just_above_best))
-            if found is None or found.rank > self.best.rank:
+            if found is None or not found.is_feasible:
                 return
-            if not meets_target(problem, found.plan.parents[:wanted]).all():
+            if found.rank > self.best.rank or found.lifetime < wanted:
                 return
             self.best = found

@@ -6,6 +6,7 @@ from scipy.sparse import diags_array, hstack
 import wsnsim
 from wsnsim_planners.linear.cuts import violated_cuts
 from wsnsim_planners.linear.model import Model, Rows
+from wsnsim_planners.linear.sleepers import Sleepers
 from wsnsim_planners.linear.solver import Solver, SolverResult
 from wsnsim_planners.search.problem import Floats, Problem
 
@@ -100,5 +101,7 @@ def covering_bound(problem: Problem, monitor: wsnsim.Monitor, most_uncovered: in
     watchers = hstack([problem.cover.astype(float), diags_array(degree)])
     uncovered = np.append(np.zeros(sensors), problem.group_size)[np.newaxis]
     solver = Solver(upper, Rows.of(watchers, lower=degree * periods), Rows.of(uncovered, upper=most_uncovered))
-    solver.minimise(problem.upkeep_mah + cheapest_send)
+    period_mah = problem.upkeep_mah + cheapest_send
+    paid_mah = period_mah * Sleepers.of(problem).least_paid_share()
+    solver.minimise(np.minimum(period_mah, paid_mah))  # A saving, where sleep is dearer, may count in full.
     return solver.solve_linear(monitor).bound

@@ -56,7 +56,7 @@ class Solver:
         chosen = listed.astype(np.int32)
         self.highs.changeColsIntegrality(len(chosen), chosen, np.ones(len(chosen), dtype=np.uint8))
 
-    def configure(self, **options: bool | float) -> None:
+    def configure(self, **options: bool | float | str) -> None:
         for name, value in options.items():
             _check(self.highs.setOptionValue(name, value))
 
@@ -90,7 +90,12 @@ class Solver:
         self.configure(mip_rel_gap=0.0, objective_bound=float(cutoff))
         self.highs.cbMipImprovingSolution.subscribe(keep)
         self.highs.cbMipInterrupt.subscribe(listen)
-        if not self._run(monitor):
+        has_ended = self._run(monitor)
+        if has_ended and self.highs.getModelStatus() == Status.kSolveError:
+            # A solution was within the tolerances of the presolved model, but not within those of the original.
+            self.configure(presolve="off")
+            has_ended = self._run(monitor)
+        if not has_ended:
             return SolverResult(outcome.values, outcome.bound)
         status = self.highs.getModelStatus()
         info = self.highs.getInfo()

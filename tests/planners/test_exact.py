@@ -8,7 +8,7 @@ import highspy
 import numpy as np
 import pytest
 from brute_force import best_plan, longest_lifetime, tiny_scenario
-from support import ROOT, chain
+from support import ROOT, SHARED, chain, needs_shared, write_scenario
 
 import wsnsim
 from wsnsim.io.best_known import best_known
@@ -40,13 +40,14 @@ def test_ilp_proves_the_brute_force_optimum(tmp_path, seed, empty_start):
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_colgen_finds_the_optimum_and_its_bounds_hold(tmp_path, seed):
+def test_colgen_finds_the_best_plan_with_no_dry_sleeper_and_its_bounds_hold(tmp_path, seed):
     scenario = tiny_scenario(tmp_path, seed)
-    uncovered, energy, _ = best_plan(scenario)
     solution = wsnsim.plan(scenario, "colgen")
+    uncovered, energy, _ = best_plan(scenario, dry_sleepers=False)
     assert solution.uncovered == uncovered
     # Where sleeping is the dearer state the optimum wakes idle sensors, which only ilp thinks of.
     assert solution.energy_mah == pytest.approx(energy) or scenario.energy.sleep_ma > scenario.energy.maintenance_ma
+    uncovered, energy, _ = best_plan(scenario)
     assert solution.uncovered_bound <= uncovered
     assert solution.energy_bound_mah <= energy + 1e-6
 
@@ -73,6 +74,26 @@ def test_a_search_cut_short_has_bounds_that_the_best_known_plan_respects(planner
     assert solution.uncovered < uncovered or (solution.energy_bound_mah or 0) <= energy + 1e-6
     start = solution.history[0]
     assert (solution.uncovered, solution.energy_mah - 1e-6) <= (start.uncovered, start.energy_mah)
+
+
+@pytest.mark.parametrize("hours", [1e-3, 1, 1e3, 1e6])
+@pytest.mark.parametrize("short_by", [1e-6, 1e-7, 1e-10])
+def test_a_battery_that_is_short_by_a_hair_does_not_end_the_proof(tmp_path, hours, short_by):
+    # Three sensors on the sink draw 30 + 8.5 / 2 mA each. None can quite pay for a second period.
+    settings = {"periods": 4, "period_hours": hours, "energy.activation_mah": 0}
+    period_mah = 34.25 * hours
+    settings["sensors.battery_mah"] = 2 * period_mah - max(short_by * period_mah, 3e-9)
+    path = write_scenario(tmp_path, dict.fromkeys("abc", (0, 0)), width=1, settings=settings)
+    cheapest = wsnsim.plan(path, "ilp", params={"start": "greedy"})
+    assert (cheapest.status, cheapest.uncovered, cheapest.energy_mah) == ("optimal", 1, pytest.approx(3 * period_mah))
+    longest = wsnsim.plan(path, "ilp", params={"start": "greedy"}, objective="lifetime")
+    assert (longest.status, longest.lifetime_periods) == ("optimal", 3)
+
+
+@needs_shared
+def test_ilp_proves_a_plan_whose_traffic_is_a_millionth_of_its_charge():
+    solution = wsnsim.plan(SHARED / "inputs/lifetimes/ilp-stops-early/s.toml", "ilp")
+    assert (solution.status, solution.uncovered, solution.energy_mah) == ("optimal", 0, pytest.approx(19.617594))
 
 
 def test_ilp_proves_a_published_optimum():

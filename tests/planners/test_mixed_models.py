@@ -16,7 +16,7 @@ MOST_PERIODS = 6
 
 @pytest.fixture(scope="module")
 def cases(tmp_path_factory):
-    """Each file with its scenario, its best plan's figures (None if a battery cannot even sleep) and its lifetime."""
+    """Each file with its scenario, its best plan's figures and its lifetime."""
     found = []
     for seed in SEEDS:
         path = mixed_scenario(tmp_path_factory.mktemp("mixed"), seed)
