@@ -43,7 +43,7 @@ class ScoredPlan:
     shortfall: int
     """Point-periods below the coverage target."""
     drawn_mah: Floats
-    """Per sensor, its part of `extra_mah`."""
+    """Per sensor, what it draws from its budget."""
 
     @property
     def rank(self) -> Rank:
@@ -73,7 +73,7 @@ class Polisher:
         """Make a search for a plan with rows of these lengths."""
         problem = self.problem
         s = new_search(problem, lengths, self.rng, self.stop)
-        set_budget(s, problem.budget_mah(int(lengths.sum())), problem.task.awake)
+        set_budget(s, problem.search_budget_mah(int(lengths.sum())), problem.task.awake)
         if problem.task.objective == "lifetime":
             s.totals.allowance = problem.allowance
         return s
@@ -91,9 +91,10 @@ class Polisher:
         return ScoredPlan(repaired, uncovered, extra_mah, int(s.totals.shortfall), drawn_mah(s))
 
     def order(self, scored: ScoredPlan) -> ScoredPlan:
-        """Put a plan's trees in an order with few wake-ups."""
-        spare_mah = self.problem.budget_mah(scored.plan.periods) - scored.drawn_mah
-        return self.score(ordered(self.problem, scored.plan.merged(), spare_mah))
+        """Put a plan's trees in an order with few wake-ups, unless a sensor could not sleep until its new turn."""
+        spare_mah = self.problem.search_budget_mah(scored.plan.periods) - scored.drawn_mah
+        reordered = self.score(ordered(self.problem, scored.plan.merged(), spare_mah))
+        return scored if reordered.shortfall > scored.shortfall else reordered
 
     def anneal(
         self,

@@ -14,7 +14,15 @@ from wsnsim_planners.search.compact_plan import CompactPlan
 from wsnsim_planners.search.greedy_start import greedy_plan
 from wsnsim_planners.search.loading import load
 from wsnsim_planners.search.problem import SLACK, Floats, Ints
-from wsnsim_planners.search.state import ASLEEP, drawn_mah, overriding_value, rows_that_fit, set_budget, set_costs
+from wsnsim_planners.search.state import (
+    ASLEEP,
+    drawn_mah,
+    overriding_value,
+    rows_that_fit,
+    set_budget,
+    set_costs,
+    set_lengths,
+)
 
 
 class Draft:
@@ -29,37 +37,31 @@ class Draft:
         self.plan = CompactPlan.empty(self.problem.sensor_count)
         self.awake = self.problem.task.awake
         self.drawn_mah = np.zeros(self.problem.sensor_count)
-        self.expected = self.problem.task.periods
-        """The lifetime that it hopes for. Every sensor keeps enough to sleep through so many periods."""
+        """Per sensor, with its sleep. It goes beyond the battery once the sensor has run dry."""
         self._spanning = spanning
         self._s = polisher.new_search(np.ones(1, dtype=np.int64))
 
     @property
     def left(self) -> int:
-        """Periods that may still be added: up to the horizon, and while every sensor can sleep through them."""
-        problem = self.problem
-        if self.plan.rows >= rows_that_fit(problem):
+        """Periods that may still be added."""
+        if self.plan.rows >= rows_that_fit(self.problem):
             return 0
-        most = problem.task.periods
-        if problem.sleep_mah:
-            for_sleep_mah = problem.task.battery_mah - self.drawn_mah
-            least_mah = for_sleep_mah[problem.task.network.present].min()
-            most = min(most, int((least_mah + SLACK) / problem.sleep_mah))
-        return most - self.plan.periods
+        return self.problem.task.periods - self.plan.periods
 
     @property
     def used(self) -> Floats:
-        """Per sensor, the share of its budget that it has spent."""
-        budget = np.maximum(self.problem.budget_mah(self.expected), SLACK)
-        return np.clip(self.drawn_mah / budget, 0, 1)
+        """Per sensor, the share of its battery that it has spent."""
+        battery_mah = np.maximum(self.problem.task.battery_mah, SLACK)
+        return np.clip(self.drawn_mah / battery_mah, 0, 1)
 
     @property
     def last_tree(self) -> Ints | None:
         return self.plan.parents[-1] if self.plan.rows else None
 
-    def residual_mah(self, periods: int) -> Floats:
-        """Return what each sensor can still spend, if it must be able to sleep through so many periods in all."""
-        return self.problem.budget_mah(periods) - self.drawn_mah
+    @property
+    def residual_mah(self) -> Floats:
+        """Per sensor, the charge that it has left."""
+        return np.maximum(self.problem.task.battery_mah - self.drawn_mah, 0)
 
     def add(self, price: Floats, start: Ints | None, length: int, *, keep: bool = False) -> bool:
         """Add a tree for so many periods if one meets the target, and return whether one did.
@@ -68,9 +70,9 @@ class Draft:
         """
         problem = self.problem
         s = self._s
-        s.period["length"] = length
-        budget = self.residual_mah(max(self.expected, self.plan.periods + length))
-        set_budget(s, np.maximum(budget, 0), self.awake)
+        set_lengths(s, np.array([length]))
+        budget = self.residual_mah
+        set_budget(s, budget, self.awake)
         set_costs(s, problem, price, overriding_value(problem) * price.max())
         if self._spanning and not keep:
             start = cheapest_tree(self.polisher, price, budget / length)
@@ -88,7 +90,7 @@ class Draft:
         tree = parents[0]
         self.plan = self.plan.followed_by(tree, length)
         self.awake = tree != ASLEEP
-        self.drawn_mah = self.drawn_mah + drawn_mah(s)
+        self.drawn_mah = self.drawn_mah + np.where(self.awake, drawn_mah(s), problem.sleep_mah * length)
         return True
 
     def _anneal(self, parents: Ints) -> Ints:
@@ -101,13 +103,6 @@ class Draft:
             if not self._s.totals.shortfall:
                 break
         return parents
-
-    def expect_less(self) -> bool:
-        """Free some of the charge that is set aside for sleeping. Return False if there is none."""
-        with_next = self.plan.periods + 1
-        to_come = self.expected - with_next
-        self.expected = with_next + int(to_come * tuning.RESERVE_KEPT)
-        return to_come > 0 and self.problem.sleep_mah > 0
 
 
 class Roller:
@@ -131,8 +126,7 @@ class Roller:
         draft = Draft(self.polisher, self._spanning)
         scarcity = tuning.GREEDY_SCARCITY if greedily else tuning.ROLLING_SCARCITY / self._damping**2
         trees = min(tuning.ROLLING_TREES, rows_that_fit(self.problem))
-        usual_length = max(1, draft.left // trees)
-        length = usual_length
+        length = max(1, draft.left // trees)
         used_by_row = []
         while draft.left > 0 and not self._must_stop(greedily):
             price = self.price * np.exp(scarcity * draft.used)
@@ -142,9 +136,6 @@ class Roller:
                 used_by_row.append(draft.used * length)
             elif length > 1:
                 length //= 2
-            elif draft.expect_less():
-                to_come = draft.expected - draft.plan.periods
-                length = max(1, min(usual_length, to_come // tuning.FEWEST_TREES_TO_COME))
             else:
                 break
         if not draft.plan.rows:
@@ -183,20 +174,20 @@ def dive(pool: TreePool, generating_until: float, until_work: float) -> CompactP
     """
     problem = pool.problem
     draft = Draft(pool.polisher, pool.spanning)
-    draft.expected = 0  # The master will say.
+    expected = 0  # The lifetime, by the master's latest solution.
     battery = np.maximum(problem.task.battery_mah, problem.typical_mah)
     while draft.left > 0 and not pool.stop.raised:
         done = draft.plan.periods
-        residual = np.maximum(draft.residual_mah(done), 0)
-        budget = _restrict_master(pool, draft, residual)
+        residual = draft.residual_mah
+        budget = _restrict_master(pool, draft)
         if done:
-            on_schedule = generating_until + (until_work - generating_until) * done / max(draft.expected, 1)
+            on_schedule = generating_until + (until_work - generating_until) * done / max(expected, 1)
             mix = pool.generate(budget, tuning.LATER_SOLVES, first=False, until_work=on_schedule)
         else:
             mix = pool.generate(budget, tuning.MOST_TREES, first=True, until_work=generating_until)
             generating_until = pool.polisher.work
         to_come = int(mix.periods[1:].sum())  # Tree 0 is the empty one.
-        draft.expected = done + to_come
+        expected = done + to_come
         if pool.spanning and done and to_come <= tuning.LEVELLING_PERIODS:
             return _level(draft)
 
@@ -217,15 +208,12 @@ def dive(pool: TreePool, generating_until: float, until_work: float) -> CompactP
     return draft.plan
 
 
-def _restrict_master(pool: TreePool, draft: Draft, residual_mah: Floats) -> Floats:
+def _restrict_master(pool: TreePool, draft: Draft) -> Floats:
     """Limit the master to the charge and the periods that a draft has left. Return each sensor's budget for trees."""
-    problem = pool.problem
-    budget = residual_mah - problem.activation_mah(draft.awake)
-    to_come = max(1, draft.expected - draft.plan.periods)
-    # A sleeper with nothing to spare for a wake-up is retired, and keeps that charge to sleep on.
-    retired = ~draft.awake & (budget < problem.sleep_mah * to_come)
-    budget = np.where(retired, 0, budget)
-    limit = np.where(retired, residual_mah, budget)
+    residual_mah = draft.residual_mah
+    after_waking = residual_mah - pool.problem.activation_mah(draft.awake)
+    budget = np.maximum(after_waking, 0)
+    limit = np.where(after_waking < 0, residual_mah, budget)
     pool.master.restrict(limit, budget, draft.left)
     return budget
 
@@ -236,7 +224,7 @@ def _level(draft: Draft) -> CompactPlan:
     This is for plans that need every sensor, which end with the first empty battery.
     """
     while draft.left > 0 and not draft.polisher.stop.overdue:
-        residual = np.maximum(draft.residual_mah(draft.plan.periods), draft.problem.typical_mah)
+        residual = np.maximum(draft.residual_mah, draft.problem.typical_mah)
         price = (residual.mean() / residual) ** tuning.LEVELLING_POWER
         if not draft.add(price, draft.last_tree, 1):
             break

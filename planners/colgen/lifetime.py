@@ -6,6 +6,7 @@ from wsnsim_planners.annealing.polishing import Polisher, ScoredPlan
 from wsnsim_planners.colgen import tuning
 from wsnsim_planners.colgen.building import Roller, dive
 from wsnsim_planners.colgen.pool import TreePool
+from wsnsim_planners.colgen.shifts import in_shifts
 from wsnsim_planners.colgen.spanning import needs_every_sensor
 from wsnsim_planners.search.compact_plan import CompactPlan
 from wsnsim_planners.search.problem import Floats, Problem
@@ -110,6 +111,7 @@ class LifetimeChain:
         most_moves = self.polisher.moves_within(tuning.EXTENDING_SHARE * self._round_work)
         moves = min(most_moves, tuning.EXTENDING_MOVES_PER_CELL * cells)
         price = self._extending_price(attempt.drawn_mah)
+        attempt = in_shifts(self.polisher, attempt, price)
         return self.polisher.anneal(attempt.plan, moves, tuning.EXTENDING_COOLING, price=price, until_covered=True)
 
     def _extending_price(self, drawn_mah: Floats) -> Floats:

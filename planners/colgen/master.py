@@ -13,13 +13,15 @@ For a fixed horizon:
                         + Σ_i d[i, k]
                         + (the charge to wake its sensors once) / (the whole horizon)
 
-For the longest lifetime, only trees that meet the target are added, and each period also costs the sleep charge s:
+For the longest lifetime, only trees that meet the target are added, and d[i, k] is all that an active sensor draws:
 
-    maximise     Σ_k x[k]                        over the trees with an active sensor
-    subject to   Σ_k (d[i, k] + s) x[k] ≤ B[i]   for each sensor i
+    maximise     Σ_k x[k]                  over the trees with an active sensor
+    subject to   Σ_k d[i, k] x[k] ≤ B[i]   for each sensor i
                  Σ_k x[k] ≤ T
 
-That is solved as a minimum, with c[k] = −typical_mah. Under both objectives tree 0 has every sensor asleep, so that
+What a sensor pays for sleep depends on when it is last used, so that is left to the dive.
+
+The lifetime is solved as a minimum, with c[k] = −typical_mah. Under both objectives tree 0 has every sensor asleep, so that
 there is always a solution. The program does not know the order of the trees, so it cannot count the wake-ups. Its
 callers take one wake-up off B[i] for each sensor that is asleep.
 
@@ -43,7 +45,7 @@ class Tree:
 
     parents: Ints
     drawn_mah: Floats
-    """What each sensor draws in one period, over and above sleeping. Wake-ups are left out."""
+    """Per sensor, d: what it draws from its budget in one period. Wake-ups are left out."""
     uncovered: int
 
 
@@ -93,7 +95,7 @@ class Master:
         return float(self.point_value * tree.uncovered + tree.drawn_mah.sum() + waking_mah)
 
     def reduced_cost(self, tree: Tree, mix: Mix) -> float:
-        return self.cost(tree) + float(mix.price @ self._use_mah(tree)) - mix.period_price
+        return self.cost(tree) + float(mix.price @ tree.drawn_mah) - mix.period_price
 
     def add(self, tree: Tree) -> bool:
         """Add a tree as a column if it is new, and return whether it was."""
@@ -103,7 +105,7 @@ class Master:
         self._known.add(key)
         self.trees.append(tree)
         unit = self.problem.typical_mah
-        column = np.append(self._use_mah(tree) / unit, 1.0)
+        column = np.append(tree.drawn_mah / unit, 1.0)
         rows = np.flatnonzero(column).astype(np.int32)
         self._highs.addCol(self.cost(tree) / unit, 0, np.inf, len(rows), rows, column[rows])
         return True
@@ -132,10 +134,3 @@ class Master:
         price = np.maximum(-duals[:-1], 0)
         period_price = duals[-1] * self.problem.typical_mah
         return Mix(np.array(solution.col_value), price, period_price, steps)
-
-    def _use_mah(self, tree: Tree) -> Floats:
-        """Return a tree's coefficients in the rows of the batteries."""
-        if not self.seeks_lifetime:  # The sleep of a fixed horizon is taken off the batteries in advance.
-            return tree.drawn_mah
-        sleep_mah = np.where(self.problem.task.network.present, self.problem.sleep_mah, 0.0)
-        return tree.drawn_mah + sleep_mah

@@ -7,35 +7,41 @@ import numpy as np
 from wsnsim_planners.annealing.polishing import Polisher
 from wsnsim_planners.colgen import tuning
 from wsnsim_planners.search.problem import Floats, Ints, Problem
+from wsnsim_planners.search.state import ASLEEP
 
 
 def needs_every_sensor(problem: Problem) -> bool:
-    """Return whether the target needs all points, and each sensor senses a group that has no sensor to spare."""
+    """Return whether the target needs all points, and each linked sensor senses a group that has none to spare."""
     if problem.allowance != 0:
         return False
     sensors_per_group = np.diff(problem.cover.indptr)
     has_no_spare = sensors_per_group == problem.group_degree
     is_needed = has_no_spare @ problem.cover
-    return bool(is_needed.all())
+    return bool(is_needed[problem.sender].all())
 
 
 def cheapest_tree(polisher: Polisher, price: Floats, budget_mah: Floats) -> Ints | None:
-    """Return the cheapest tree of all sensors, over the links that both ends can pay for, or None if there is none.
+    """Return the cheapest tree of all linked sensors, over the links that both ends can pay for, or else None.
 
     Several children together may still overdraw a sensor.
     """
     problem = polisher.problem
     sensors = problem.sensor_count
-    polisher.work += tuning.WORK_PER_SPANNED_SENSOR * sensors
-    for_traffic = budget_mah - problem.upkeep_mah
-    first_links = np.searchsorted(problem.sender, np.arange(sensors))
-    cheapest_send = np.minimum.reduceat(problem.send_mah, first_links)
+    is_linked = np.isin(np.arange(sensors), problem.sender)
+    polisher.work += tuning.WORK_PER_SPANNED_SENSOR * int(is_linked.sum())
+    for_traffic = budget_mah - problem.upkeep_mah - problem.sleep_mah
+    cheapest_send = np.full(sensors, np.inf)
+    np.minimum.at(cheapest_send, problem.sender, problem.send_mah)
     can_receive = for_traffic >= cheapest_send + problem.receive_mah
     can_receive = np.append(can_receive, True)  # The root always can.
     affordable = (problem.send_mah <= for_traffic[problem.sender]) & can_receive[problem.receiver]
     cost = np.full((sensors, sensors + 1), np.inf)
     cost[problem.sender[affordable], problem.receiver[affordable]] = problem.link_costs(price)[affordable]
-    return minimum_arborescence(cost)
+    cost[~is_linked, problem.root] = 0  # So that they are no obstacle. They are put to sleep below.
+    parents = minimum_arborescence(cost)
+    if parents is not None:
+        parents[~is_linked] = ASLEEP
+    return parents
 
 
 class _Cycle(NamedTuple):

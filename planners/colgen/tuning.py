@@ -116,8 +116,6 @@ GENERATING_SHARE = 0.45
 """The shares of a round's work for building a new plan, and for the first column generation within that."""
 ROLLING_TREES = 60
 """A plan that is built in order changes its tree about so often, which spreads the load and is still quick."""
-FEWEST_TREES_TO_COME = 4
-"""Once a plan expects a shorter life, the periods still to come are shared among at least so many trees."""
 GREEDY_SCARCITY = 3
 ROLLING_SCARCITY = 0.4
 """An empty battery's charge is e to this power times as dear as a full one's. Learnt prices need less of that."""
@@ -143,8 +141,6 @@ Charge that the master does not value now may be needed later. The least share k
 LEVELLING_PERIODS = 60
 LEVELLING_POWER = 2
 """Whole periods of the master's trees leave uneven remainders, which so many single periods level out."""
-RESERVE_KEPT = 0.75
-"""When the charge set aside for sleeping blocks the next period, this share of the periods still expected is kept."""
 WORTH_EXTENDING = 0.95
 """A new plan that reaches this share of the best has more slack than the best, and often overtakes it."""
 PERIODS_PER_ADDED_PERIOD = 200

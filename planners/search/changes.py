@@ -83,8 +83,27 @@ def is_hole(s: Search, t: int, group: int) -> bool:
 
 
 @inline
+def _last_on_without(s: Search, t: int, sensor: int) -> int:
+    """Return the last period other than t in which a sensor is on, or −1."""
+    last = s.sensor[sensor].last_on
+    while last >= 0 and (last == t or s.cell[last, sensor].parent == ASLEEP):
+        last -= 1
+    return last
+
+
+@inline
+def _lasting_mah(s: Search, t: int, sensor: int) -> float:
+    """Return the sleep charge that being on in period t adds, since a sensor pays only up to its last active period."""
+    if s.totals.sleep == 0:
+        return 0.0
+    last = _last_on_without(s, t, sensor)
+    paid_periods = s.period[last].end if last >= 0 else 0
+    return s.totals.sleep * max(0, s.period[t].end - paid_periods)
+
+
+@inline
 def waking_mah(s: Search, t: int, sensor: int) -> float:
-    """Return the charge that being on in period t adds, before any sending: the upkeep, and the change in wake-ups.
+    """Return the charge that being on in period t adds, before any sending: the upkeep, wake-ups and sleep.
 
     A period between two sleeps adds a wake-up. One that extends a spell awake adds none, and one that joins two
     spells saves one.
@@ -92,7 +111,7 @@ def waking_mah(s: Search, t: int, sensor: int) -> float:
     on_before = s.sensor[sensor].awake_before if t == 0 else s.cell[t - 1, sensor].parent != ASLEEP
     on_after = t + 1 < len(s.period) and s.cell[t + 1, sensor].parent != ASLEEP
     wake_ups = 1 - int(on_before) - int(on_after)
-    return float(s.period[t].length * s.totals.upkeep + s.totals.wake * wake_ups)
+    return float(s.period[t].length * s.totals.upkeep + s.totals.wake * wake_ups + _lasting_mah(s, t, sensor))
 
 
 @inline
@@ -204,6 +223,9 @@ def assign(s: Search, t: int, sensor: int, parent: int, send: float) -> None:
         cell.sources = 1 if is_on else 0
         _draw(s, sensor, step * waking_mah(s, t, sensor))
         _sense(s, t, sensor, step)
+        if s.totals.sleep:
+            last = _last_on_without(s, t, sensor)
+            s.sensor[sensor].last_on = max(last, t) if is_on else last
     cell.parent = parent
     cell.send = send
     if parent >= 0:  # Join the new route.

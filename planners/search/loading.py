@@ -16,6 +16,7 @@ def clear(s: Search) -> None:
     totals.changes = 0
     for record in s.sensor:
         record.spare = record.budget
+        record.last_on = -1
     for t in range(len(s.period)):
         for cell in s.cell[t]:
             cell.parent = ASLEEP

@@ -52,11 +52,13 @@ class Problem:
     wake_mah: float
     """The charge of waking up once."""
     sleep_mah: float
-    """The charge of sleeping, which every sensor pays in every period."""
+    """The charge of sleeping, which a sensor pays in every period until it runs dry."""
     aggregation: bool
 
     @classmethod
     def of(cls, task: wsnsim.Task) -> "Problem":
+        if task.objective == "lifetime":
+            task = _without_unreachable_batteries(task)
         task, scale = _scaled(task)
         network = task.network.without(~_can_afford_a_period(task, tolerance_mah=2 * SLACK * scale))
         network = network.without(~network.reachable)
@@ -150,9 +152,18 @@ class Problem:
         _, nearest = KDTree(scenario.sink_xy).query(scenario.sensor_xy)
         return np.asarray(nearest)
 
+    @property
+    def pays_sleep_as_it_goes(self) -> bool:
+        """Whether a search lets a sensor run dry after its last active period. If not, all its sleep is set aside."""
+        return self.task.objective == "lifetime"
+
     def budget_mah(self, periods: int) -> Floats:
         """Return what each sensor can spend once it has set aside enough to sleep through `periods`."""
         return np.maximum(self.task.battery_mah - self.sleep_mah * periods, 0.0)
+
+    def search_budget_mah(self, periods: int) -> Floats:
+        """Return what a search may draw from each sensor in a plan of so many periods."""
+        return self.budget_mah(0 if self.pays_sleep_as_it_goes else periods)
 
     def activation_mah(self, awake: Bools) -> Floats:
         """Return what each sensor must pay to be on next, which is nothing if it is `awake` already."""
@@ -234,6 +245,14 @@ class Problem:
         return np.where(parents == self.root, self.sink_of.astype(np.int32), parents)
 
 
+def _without_unreachable_batteries(task: wsnsim.Task) -> wsnsim.Task:
+    """Give the sensors that reach no sink the others' largest battery, so that their own sway no mean of prices."""
+    network = task.network
+    largest_mah = task.battery_mah[network.reachable].max(initial=0.0)
+    is_cut_off = network.present & ~network.reachable
+    return replace(task, battery_mah=np.where(is_cut_off, largest_mah, task.battery_mah))
+
+
 def _scaled(task: wsnsim.Task) -> tuple[wsnsim.Task, float]:
     """Return the task with its charges scaled up to about 1 mAh a period if they are small, and the factor.
 
@@ -255,8 +274,10 @@ def _scaled(task: wsnsim.Task) -> tuple[wsnsim.Task, float]:
 
 
 def _can_afford_a_period(task: wsnsim.Task, tolerance_mah: float) -> Bools:
-    """Return which sensors can be on at all, and still sleep through the shortest plan that the task allows."""
-    horizon = task.periods if task.objective == "energy" else 1
+    """Return which sensors can be on at all. Over a fixed horizon, they must sleep through the rest of it too."""
+    if task.objective == "lifetime":
+        return task.network.cheapest_period_mah(task.period_hours, task.awake) <= task.battery_mah + tolerance_mah
+    horizon = task.periods
     budget = task.battery_mah - task.sleep_mah * horizon + tolerance_mah
     one_period = task.network.cheapest_period_mah(task.period_hours, awake=True) - task.sleep_mah
     # Where sleeping is the dearer state, more periods on cost less.

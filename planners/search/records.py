@@ -34,6 +34,8 @@ class Sensor:
     """These pairs mark the sensor's part of `Search.link`, `Search.groups_of_sensor` and `Lists.by_region`."""
     points: int
     """Demand points in range."""
+    last_on: int
+    """The last period in which it is on, or −1. It is kept only if `Totals.sleep` is above 0."""
     awake_before: bool
     """Whether it is on before the first period."""
     queued: bool
@@ -105,6 +107,8 @@ class Link:
 class Period:
     length: int
     """How many real periods this row stands for."""
+    end: int
+    """The same for this row and all before it."""
     uncovered: int
 
 
@@ -156,6 +160,8 @@ class Totals:
     receive: float
     wake: float
     """These three are as in Problem."""
+    sleep: float
+    """What a sensor pays for each period up to its last active one. It is 0 if the budgets have set sleep aside."""
     most_streams: int
     """The most streams that one link carries: 1 under aggregation, and otherwise more than there are sensors."""
     most_degree: int

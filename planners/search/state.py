@@ -102,7 +102,7 @@ def new_search(problem: Problem, lengths: Ints, rng: np.random.Generator, stop: 
         stop=stop,
         departures=choose_departures(),
     )
-    s.period["length"] = lengths
+    set_lengths(s, lengths)
     s.lists["shuffled"][:sensors] = np.arange(sensors)
     s.totals.random = np.uint64(rng.integers(2**63))
     _copy_links(s, problem)
@@ -110,7 +110,7 @@ def new_search(problem: Problem, lengths: Ints, rng: np.random.Generator, stop: 
     _copy_regions(s, problem)
     _copy_charges(s, problem)
     set_costs(s, problem, 1.0, overriding_value(problem))
-    set_budget(s, problem.budget_mah(problem.task.periods), problem.task.awake)
+    set_budget(s, problem.search_budget_mah(problem.task.periods), problem.task.awake)
     return s
 
 
@@ -146,6 +146,7 @@ def _copy_charges(s: Search, problem: Problem) -> None:
     s.totals.upkeep = problem.upkeep_mah
     s.totals.receive = problem.receive_mah
     s.totals.wake = problem.wake_mah
+    s.totals.sleep = problem.sleep_mah if problem.pays_sleep_as_it_goes else 0.0
     s.totals.most_streams = 1 if problem.aggregation else problem.sensor_count + 1
 
 
@@ -154,6 +155,12 @@ def overriding_value(problem: Problem) -> float:
     most_mah = problem.task.periods * problem.most_per_sensor_mah
     spendable_mah = np.minimum(problem.task.battery_mah, 2 * most_mah)
     return float(spendable_mah.sum()) + problem.typical_mah
+
+
+def set_lengths(s: Search, lengths: Ints) -> None:
+    """Set how many real periods each row stands for. It takes effect at the next `clear` or `load`."""
+    s.period["length"] = lengths
+    s.period["end"] = np.cumsum(lengths)
 
 
 def set_costs(s: Search, problem: Problem, price: Floats | float, point_value: float) -> None:
@@ -171,14 +178,16 @@ def set_budget(s: Search, budget_mah: Floats, awake: Bools) -> None:
 
 
 def drawn_mah(s: Search) -> Floats:
-    """Return the charge that the plan draws from each sensor, over and above sleeping."""
+    """Return the charge that the plan draws from each sensor's budget."""
     return np.asarray(s.sensor["budget"] - s.sensor["spare"])
 
 
 def figures(s: Search) -> tuple[int, float]:
     """Return the plan's uncovered point-periods and its charge, in the terms of Problem. Lower is better."""
     uncovered = int(s.period["uncovered"] @ s.period["length"])
-    extra_mah = float(drawn_mah(s).sum())
+    last_on = s.sensor["last_on"]
+    periods_paid = int(s.period["end"][last_on[last_on >= 0]].sum())
+    extra_mah = float(drawn_mah(s).sum()) - s.totals.sleep * periods_paid
     return uncovered, round(extra_mah, 7)  # Rounded, so that plans of equal charge tie.
 
 
