@@ -30,6 +30,8 @@ KINDS = ("parent", "relayed", "on", "wake", "hole")
 """The variables of one row, in the order of their columns."""
 LATER_KINDS = ("used", "lasting", "dry", "unpaid")
 """The variables whose columns follow those of the last row."""
+MOST_LATE_WEIGHT = 100
+"""A late draw counts at most so many times. Any lower weight is valid too, and huge ones would trouble the solver."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,6 +131,8 @@ class Model:
         parts = [self.in_every_row(self._routing()), self.in_every_row(cuts), self._waking(), self._batteries()]
         if len(self.sleepers.limited):
             parts.append(self._lasting())
+        if len(self.sleepers.limited) and self.rows > 1 and self.problem.upkeep_mah >= 0:
+            parts.append(self._late_work())
         if len(self.sleepers.drainable):
             parts += [self._running_dry(), self._off_while_dry()]
         if most_uncovered is not None:
@@ -208,6 +212,21 @@ class Model:
                 Rows.of(self._in_all(lasting=next_lasting - lasting), upper=0),  # next lasting ≤ lasting
             ]
         )
+
+    def _late_work(self) -> Rows:
+        """Σ draw(t) / (budget − sleep × t) ≤ used, as the last period t leaves only budget − sleep × t for all draws.
+
+        In whole numbers that is implied. It keeps the relaxation from spreading a sensor thinly to save its sleep.
+        """
+        limited = self._picking(self.sleepers.limited)
+        budget = self.budget[self.sleepers.limited]
+        draw = limited @ self.draw()
+        weighted_draws = []
+        for row in range(self.rows):
+            left = budget - self.problem.sleep_mah * (row * self.length + 1)
+            weight = budget / np.maximum(left, budget / MOST_LATE_WEIGHT)
+            weighted_draws.append(diags_array(weight) @ draw)
+        return Rows.of(self._in_all(rows=hstack(weighted_draws), used=-diags_array(budget) @ limited), upper=0)
 
     def _running_dry(self) -> Rows:
         """Only a dry sensor leaves sleep unpaid, and no more than what it would draw beyond its battery."""
