@@ -62,10 +62,11 @@ def score(task: Task, parents: IntArray) -> Score:
     final_sleep_mah = task.sleep_mah * (len(parents) - last_active_end)
     _check_batteries(task, drawn_mah - final_sleep_mah, ever_on=last_active_end > 0)
     off_target = (covered < task.required_points).nonzero()[0]
+    # A sleeper that runs dry gives all it has and no more. In re-planning, that may be above the nominal capacity.
+    capacity_mah = np.maximum(network.scenario.battery_mah, task.battery_mah)
     return Score(
         covered=covered,
-        # A sleeper that runs dry gives all it has and no more.
-        drawn_mah=np.minimum(drawn_mah, network.scenario.battery_mah + EPS),
+        drawn_mah=np.minimum(drawn_mah, capacity_mah + EPS),
         uncovered=int((network.total_points - covered).sum()),
         lifetime_periods=int(off_target[0]) if len(off_target) else len(parents),
     )

@@ -73,7 +73,7 @@ def plan_in_windows(task: Task, plugin: Plugin, settings: Mapping[str, object]) 
 def _extended(task: Task, parents: IntArray, kept: IntArray, stride: int) -> tuple[IntArray, Score]:
     """Add the kept periods to a plan, each `stride` times, as far as the batteries allow. Return it with its score.
 
-    The planner's window was feasible, but the periods that were dropped from it may have saved a sensor some charge.
+    A window that is feasible by itself may not fit: if work is free, it can use a sensor that has run dry asleep.
     """
     for count in range(len(kept), 0, -1):
         longer = np.concatenate([parents, np.repeat(kept[:count], stride, axis=0)])
