@@ -51,7 +51,10 @@ def lifetime_bound(problem: Problem, price: Floats | None) -> wsnsim.Proposal:
     """
     task = problem.task
     no_bound = wsnsim.Proposal([])
-    if price is None or not price.any():
+    if price is None:
+        return no_bound
+    price = np.where(problem.is_linked, price, 0.0)  # The others' charge pays for no period.
+    if not price.any():
         return no_bound
     if problem.upkeep_mah < 0:  # Sleep counts as no dearer than being awake, so that no sensor gains by working.
         problem = replace(problem, sleep_mah=problem.sleep_mah + problem.upkeep_mah, upkeep_mah=0.0)

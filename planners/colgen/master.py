@@ -21,8 +21,8 @@ For the longest lifetime, only trees that meet the target are added, and d[i, k]
 
 What a sensor pays for sleep depends on when it is last used, so that is left to the dive.
 
-The lifetime is solved as a minimum, with c[k] = −typical_mah. Under both objectives tree 0 has every sensor asleep, so that
-there is always a solution. The program does not know the order of the trees, so it cannot count the wake-ups. Its
+The lifetime is solved as a minimum, with c[k] = −typical_mah. Under both objectives tree 0 has every sensor asleep, so
+that there is always a solution. The program does not know the order of the trees, so it cannot count the wake-ups. Its
 callers take one wake-up off B[i] for each sensor that is asleep.
 
 The duals give a price p[i] ≥ 0 for each sensor's charge, and a price q for a period. A new tree can improve the

@@ -33,7 +33,7 @@ def _from_the_back(active: Bools, lengths: Ints, deadline: Floats, price: Floats
     """
     rows = np.arange(len(lengths))[::-1]  # Of equal rows the latest is taken, which keeps neighbours together.
     end = lengths.sum()
-    added_price = active @ price
+    added_price: Floats = active.astype(float) @ price
     must_last = np.zeros(len(price), dtype=bool)
     backwards = []
     while len(rows):

@@ -17,7 +17,7 @@ def needs_every_sensor(problem: Problem) -> bool:
     sensors_per_group = np.diff(problem.cover.indptr)
     has_no_spare = sensors_per_group == problem.group_degree
     is_needed = has_no_spare @ problem.cover
-    return bool(is_needed[problem.sender].all())
+    return bool(is_needed[problem.is_linked].all())
 
 
 def cheapest_tree(polisher: Polisher, price: Floats, budget_mah: Floats) -> Ints | None:
@@ -27,7 +27,7 @@ def cheapest_tree(polisher: Polisher, price: Floats, budget_mah: Floats) -> Ints
     """
     problem = polisher.problem
     sensors = problem.sensor_count
-    is_linked = np.isin(np.arange(sensors), problem.sender)
+    is_linked = problem.is_linked
     polisher.work += tuning.WORK_PER_SPANNED_SENSOR * int(is_linked.sum())
     for_traffic = budget_mah - problem.upkeep_mah - problem.sleep_mah
     cheapest_send = np.full(sensors, np.inf)

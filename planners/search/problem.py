@@ -108,6 +108,11 @@ class Problem:
         """The node that stands for all sinks."""
         return self.task.network.sensor_count
 
+    @cached_property
+    def is_linked(self) -> Bools:
+        """Per sensor, whether it has a link. The others are never on."""
+        return np.isin(np.arange(self.sensor_count), self.sender)
+
     @property
     def cover(self) -> "csr_array[np.bool_, tuple[int, int]]":
         """Who senses what, as a matrix of point groups × sensors."""
