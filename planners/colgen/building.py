@@ -63,6 +63,14 @@ class Draft:
         """Per sensor, the charge that it has left."""
         return np.maximum(self.problem.task.battery_mah - self.drawn_mah, 0)
 
+    def weakest_first(self, price: Floats) -> Floats:
+        """Return prices at which the sensors that cannot sleep to the horizon are the cheapest, by the charge left."""
+        to_sleep_mah = self.problem.sleep_mah * self.left
+        if not to_sleep_mah:
+            return price
+        lasting_share = np.maximum(self.residual_mah, SLACK) / to_sleep_mah
+        return np.where(lasting_share < 1, lasting_share * price.min(), price)
+
     def add(self, price: Floats, start: Ints | None, length: int, *, keep: bool = False) -> bool:
         """Add a tree for so many periods if one meets the target, and return whether one did.
 
@@ -130,6 +138,8 @@ class Roller:
         used_by_row = []
         while draft.left > 0 and not self._must_stop(greedily):
             price = self.price * np.exp(scarcity * draft.used)
+            if greedily:  # Charge that would drain away in sleep is lost unless it is used soon.
+                price = draft.weakest_first(price)
             length = min(length, draft.left)
             start = None if greedily else self._start_of_next(draft)
             if draft.add(price / price.mean(), start, length):
