@@ -109,7 +109,8 @@ class LifetimeChain:
     def _anneal_toward_target(self, attempt: ScoredPlan) -> ScoredPlan:
         cells = max(tuning.FEWEST_CELLS, int(np.count_nonzero(attempt.plan.parents != ASLEEP)))
         most_moves = self.polisher.moves_within(tuning.EXTENDING_SHARE * self._round_work)
-        moves = min(most_moves, tuning.EXTENDING_MOVES_PER_CELL * cells)
+        moves_per_cell = tuning.SHIFTING_MOVES_PER_CELL if self.problem.sleep_mah else tuning.EXTENDING_MOVES_PER_CELL
+        moves = min(most_moves, moves_per_cell * cells)
         price = self._extending_price(attempt.drawn_mah)
         attempt = in_shifts(self.polisher, attempt, price)
         return self.polisher.anneal(attempt.plan, moves, tuning.EXTENDING_COOLING, price=price, until_covered=True)

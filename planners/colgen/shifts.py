@@ -33,7 +33,8 @@ def _from_the_back(active: Bools, lengths: Ints, deadline: Floats, price: Floats
     """
     rows = np.arange(len(lengths))[::-1]  # Of equal rows the latest is taken, which keeps neighbours together.
     end = lengths.sum()
-    added_price: Floats = active.astype(float) @ price
+    uses = active.astype(float)
+    added_price = uses @ price
     must_last = np.zeros(len(price), dtype=bool)
     backwards = []
     while len(rows):
@@ -42,7 +43,7 @@ def _from_the_back(active: Bools, lengths: Ints, deadline: Floats, price: Floats
         added = active[row] & ~must_last
         must_last |= added
         if added.any():
-            added_price = active @ np.where(must_last, 0, price)
+            added_price = uses @ np.where(must_last, 0, price)
         backwards.append(row)
         rows = rows[rows != row]
         end -= lengths[row]

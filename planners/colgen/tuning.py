@@ -153,6 +153,8 @@ EXTENDING_MOVES_PER_CELL = 20
 EXTENDING_SHARE = 0.3
 EXTENDING_COOLING = Cooling(0.1, 0.02)
 """Annealings are short, so that the prices follow the batteries. Each goes on from the last."""
+SHIFTING_MOVES_PER_CELL = 4
+"""Under a sleep current they are shorter still, since the trees are put in shifts before each, which frees charge."""
 EXTENDING_PRICE_FLOOR = 0.3
 EXTENDING_SCARCITY = 2
 """Charge saved on any sensor gives slack, and most on those that the prices or their use show to be scarce."""

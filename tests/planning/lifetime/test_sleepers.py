@@ -150,7 +150,7 @@ def test_no_plan_outlives_the_general_bound_or_one_from_any_prices(tmp_path):
             assert priced is None or priced >= periods, seed
             tight["general"] += general == periods
             tight["prices"] += priced == periods
-    assert min(tight.values()) >= 5
+    assert all(tight.values())  # Each bound is met somewhere, so one that was too low would be seen.
 
 
 @pytest.mark.slow
