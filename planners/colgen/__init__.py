@@ -13,7 +13,13 @@ from pydantic import Field
 
 import wsnsim
 from wsnsim_planners.colgen import tuning
-from wsnsim_planners.colgen.bounds import NO_ENERGY_BOUNDS, energy_bounds, is_cheap_to_bound, lifetime_bound
+from wsnsim_planners.colgen.bounds import (
+    EnergyBounds,
+    bounded_problem,
+    energy_bounds,
+    is_cheap_to_bound,
+    lifetime_bound,
+)
 from wsnsim_planners.colgen.rounds import Rounds
 from wsnsim_planners.search.compact_plan import finish
 from wsnsim_planners.search.problem import Problem
@@ -37,23 +43,28 @@ def colgen(
     with_bounds = bounds and is_cheap_to_bound(problem)
     if task.objective == "lifetime":
         return _longest(rounds, patience, with_bounds)
-    return _cheapest(rounds, patience, with_bounds)
+    bounded = bounded_problem(task, rounds.problem)
+    return _cheapest(rounds, bounded, patience, with_bounds and is_cheap_to_bound(bounded))
 
 
-def _cheapest(rounds: Rounds, patience: int, with_bounds: bool) -> wsnsim.Proposal:
+def _cheapest(rounds: Rounds, bounded: Problem, patience: int, with_bounds: bool) -> wsnsim.Proposal:
     """Search a fixed horizon until the plan meets its bounds or the patience runs out."""
     problem = rounds.problem
     if rounds.worth_another(patience):
         rounds.advance()
-    bounds = NO_ENERGY_BOUNDS
+    # Only sensors that the search leaves out could cover these point-periods.
+    out_of_reach = (problem.hopeless_points - bounded.hopeless_points) * problem.task.periods
+    bounds = EnergyBounds()
     if with_bounds:
         # A bound for this coverage also holds for any better coverage that is found later.
-        find_bounds = partial(energy_bounds, problem, rounds.best.uncovered)
+        find_bounds = partial(energy_bounds, bounded, rounds.best.uncovered + out_of_reach)
         bounds = rounds.advance_beside(find_bounds) if rounds.worth_another(patience) else find_bounds()
-    while not bounds.are_met_by(rounds.best) and rounds.worth_another(patience):
+    while not bounds.are_met_by(rounds.best.uncovered + out_of_reach, rounds.best.extra_mah):
+        if not rounds.worth_another(patience):
+            break
         rounds.advance()
     least_mah = min(bounds.extra_mah, rounds.best.extra_mah)
-    uncovered, energy_mah = problem.in_full(bounds.uncovered, least_mah)
+    uncovered, energy_mah = bounded.in_full(bounds.uncovered, least_mah)
     parents = finish(problem, rounds.best.plan)
     return wsnsim.Proposal(parents, uncovered, energy_mah if math.isfinite(energy_mah) else None)
 

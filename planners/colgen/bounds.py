@@ -7,24 +7,29 @@ from typing import NamedTuple
 import numpy as np
 
 import wsnsim
-from wsnsim_planners.annealing.polishing import ScoredPlan
 from wsnsim_planners.colgen import tuning
 from wsnsim_planners.colgen.spanning import needs_every_sensor
 from wsnsim_planners.linear.relaxation import TOLERANCE, CutRelaxation, least_period_cost
+from wsnsim_planners.linear.sleepers import problem_of_all_plans
 from wsnsim_planners.search.problem import SLACK, Floats, Problem
 
 
 class EnergyBounds(NamedTuple):
-    """Lower bounds on the figures of a plan for a fixed horizon, in the terms of Problem."""
+    """Lower bounds on the figures of a plan for a fixed horizon, in the terms of the bounded Problem."""
 
-    uncovered: int
-    extra_mah: float
+    uncovered: int = 0
+    extra_mah: float = -math.inf
 
-    def are_met_by(self, scored: ScoredPlan) -> bool:
-        return (scored.uncovered, scored.extra_mah - TOLERANCE) <= (self.uncovered, self.extra_mah)
+    def are_met_by(self, uncovered: int, extra_mah: float) -> bool:
+        return (uncovered, extra_mah - TOLERANCE) <= (self.uncovered, self.extra_mah)
 
 
-NO_ENERGY_BOUNDS = EnergyBounds(0, -math.inf)
+def bounded_problem(task: wsnsim.Task, searched: Problem) -> Problem:
+    """Return the problem that bounds must hold for. It also has the sensors that cannot sleep through the horizon."""
+    has_links = np.isin(np.arange(searched.sensor_count), searched.sender)
+    if task.sleep_mah == 0 or has_links[task.network.reachable].all():
+        return searched
+    return problem_of_all_plans(task)
 
 
 def is_cheap_to_bound(problem: Problem) -> bool:

@@ -135,6 +135,20 @@ def test_no_plan_beats_a_relaxation(cases):
             assert problem.in_full(0, bound)[1] <= energy_mah * (1 + 1e-6), number
 
 
+@pytest.mark.parametrize("bounds", [True, False])
+def test_colgen_bounds_what_sensors_cover_that_cannot_sleep_through(tmp_path, bounds):
+    found = proposed(fixed_task(shifts(tmp_path, [100, 100]), 60), "colgen", bounds=bounds)
+    assert found.uncovered_bound <= 2 * (60 - 18)
+    assert not bounds or found.uncovered_bound >= 2 * (60 - 20)
+
+
+def test_no_plan_beats_a_bound_of_colgen(cases):
+    for number, (task, (uncovered, energy_mah, _), _) in enumerate(cases[:20]):
+        found = proposed(task, "colgen")
+        assert found.uncovered_bound <= uncovered, number
+        assert (found.energy_bound_mah or 0) <= energy_mah * (1 + 1e-6), number
+
+
 def test_a_small_sleep_current_leaves_the_farm_a_close_bound():
     solution = wsnsim.plan("farm", params={"patience": 1})
     assert solution.energy_bound_mah >= 0.99 * solution.energy_mah
