@@ -9,6 +9,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Annotated
 
+import numpy as np
 from pydantic import Field
 
 import wsnsim
@@ -22,7 +23,7 @@ from wsnsim_planners.colgen.bounds import (
 )
 from wsnsim_planners.colgen.rounds import Rounds
 from wsnsim_planners.search.compact_plan import finish
-from wsnsim_planners.search.problem import Problem
+from wsnsim_planners.search.problem import Ints, Problem
 from wsnsim_planners.search.runner import Runner
 
 
@@ -36,15 +37,54 @@ def colgen(
     ] = True,
 ) -> wsnsim.Proposal:
     """Column generation over routing trees, polished by annealing: the best plans for the time."""
-    problem = Problem.of(task)
-    rounds = Rounds(problem, Runner(task.monitor))
     if math.isfinite(task.monitor.seconds_left):
         patience *= tuning.PATIENCE_UNDER_TIME_LIMIT
+    if task.objective == "lifetime" or not _sleep_is_dear(task):
+        return _search(task, task.monitor, patience, bounds)
+    first_half = task.monitor.part(task.monitor.seconds_left / 2)
+    proposal = _search(task, first_half, patience, bounds)
+    # Its bounds hold for any plan that covers more, too.
+    return replace(proposal, plan=_or_ending_early(task, np.asarray(proposal.plan), patience))
+
+
+def _search(task: wsnsim.Task, monitor: wsnsim.Monitor, patience: int, bounds: bool) -> wsnsim.Proposal:
+    """Search under the task's objective until the monitor says to stop."""
+    problem = Problem.of(task)
+    rounds = Rounds(problem, Runner(monitor))
     with_bounds = bounds and is_cheap_to_bound(problem)
     if task.objective == "lifetime":
         return _longest(rounds, patience, with_bounds)
     bounded = bounded_problem(task, rounds.problem)
     return _cheapest(rounds, bounded, patience, with_bounds and is_cheap_to_bound(bounded))
+
+
+def _sleep_is_dear(task: wsnsim.Task) -> bool:
+    """Return whether sleeping through the horizon would take much of the charge of the sensors that have a route."""
+    battery_mah = task.battery_mah[task.network.reachable]
+    sleep_mah = np.minimum(battery_mah, task.sleep_mah * task.periods)
+    return bool(sleep_mah.sum() > tuning.DEAR_SLEEP_SHARE * battery_mah.sum())
+
+
+def _or_ending_early(task: wsnsim.Task, parents: Ints, patience: int) -> Ints:
+    """Return a plan for the horizon, or else the longest plan on target followed by sleep, if that covers more.
+
+    The search of a fixed horizon lets no sensor run dry. Where sleep is dear, that leaves little charge for work.
+    """
+    network = task.network
+    covered = _covered_point_periods(network, parents)
+    if covered > network.coverable_points * (task.periods - 1):  # No shorter plan could cover more.
+        return parents
+    silent = task.monitor.part()
+    longest = _search(replace(task, objective="lifetime", monitor=silent), silent, patience, bounds=False)
+    early = np.asarray(longest.plan)
+    if _covered_point_periods(network, early) <= covered:
+        return parents
+    periods_asleep = task.periods - len(early)
+    return np.pad(early, ((0, periods_asleep), (0, 0)), constant_values=wsnsim.ASLEEP)
+
+
+def _covered_point_periods(network: wsnsim.Network, parents: Ints) -> int:
+    return sum(network.points_covered_by(row != wsnsim.ASLEEP) for row in parents)
 
 
 def _cheapest(rounds: Rounds, bounded: Problem, patience: int, with_bounds: bool) -> wsnsim.Proposal:

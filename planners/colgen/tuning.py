@@ -24,6 +24,8 @@ MOVES_PER_PATIENCE = 50_000
 """Work with no gain, for each unit of patience. Small networks reach the first limit, large ones the second."""
 REAL_GAIN = 2e-3
 """The share of the charge that a round must save to count as progress. Smaller gains never quite end."""
+DEAR_SLEEP_SHARE = 0.25
+"""If sleep through the horizon takes less of the batteries, ending early wins too little to be worth a search."""
 PATIENCE_UNDER_TIME_LIMIT = 10
 """A user who sets a time limit is ready to wait, so the patience is then multiplied by this."""
 

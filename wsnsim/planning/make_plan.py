@@ -186,16 +186,15 @@ def _task_from_start(
 
 def _cheapest(task: Task, plugin: Plugin, params: Mapping[str, object]) -> tuple[CheckedPlan, dict[str, Any]]:
     """The plan under the energy objective, and the fields of its Solution that say what is proven."""
-    dies_asleep = task.battery_mah + EPS < task.sleep_mah * task.periods
-    if dies_asleep.any():
+    dies_asleep = task.network.reachable & (task.battery_mah + EPS < task.sleep_mah * task.periods)
+    if dies_asleep.any() and plugin.kind == "planner":
         logging.getLogger("wsnsim").warning(
-            "%d sensors, such as %r, run out even asleep. Lower periods or sleep_ma, or raise battery_mah.",
+            "%d sensors, such as %r, would run dry even asleep before the last period, and a planner may leave them "
+            "unused. Lower periods, or use the lifetime objective.",
             np.count_nonzero(dies_asleep),
             task.network.scenario.sensor_ids[np.argmax(dies_asleep)],
         )
     found = obtain_plan(task, plugin, params)
-    if dies_asleep.any():  # The planners' model has no such sensors, so a proof in it says nothing.
-        return found, {"status": "feasible"}
     proof = {
         "status": "optimal" if found.meets_its_bounds else "feasible",
         "uncovered_bound": found.uncovered_bound,
