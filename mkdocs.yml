@@ -49,4 +49,4 @@ nav:
   - Write your own: [writing-a-planner.md, protocols.md, optimisers.md]
   - Simulate: [simulation.md, failures.md, results.md]
   - Compare: [studies.md, sweeps.md, paper.md, benchmarks.md]
-  - Reference: [commands.md, api.md, architecture.md]
+  - Reference: [commands.md, api.md, upgrading.md, architecture.md]
