@@ -49,8 +49,7 @@ def scenario_of(folder, seed):
 
 
 def figures(result):
-    """Each battery that runs dry may be off by the model's tolerance."""
-    return result.uncovered, result.lifetime_periods, pytest.approx(result.energy_mah, rel=1e-9, abs=SENSORS * 2e-9)
+    return result.uncovered, result.lifetime_periods, pytest.approx(result.energy_mah, rel=1e-9, abs=1e-12)
 
 
 def assert_is_beginning(short, long):

@@ -30,7 +30,6 @@ class Candidate:
     """Periods × sensors."""
     uncovered: int
     extra_mah: float
-    dry_sensors: int
     on_target: Bools
     """Per period."""
     overdrawn: Bools
@@ -45,13 +44,11 @@ class Candidate:
         # A scaled battery holds the searches' slack already, less the part that they add themselves.
         limit_mah = problem.task.battery_mah + SLACK + (MOST_OVERDRAFT_MAH - SLACK) * problem.scale
         covered = sum(problem.covered_points(row) for row in parents)
-        whole_extra_mah = extra_mah.sum(axis=0)
-        paid_mah = model.sleepers.paid_mah(whole_extra_mah)
+        paid_mah = model.sleepers.paid_mah(extra_mah.sum(axis=0))
         return cls(
             parents=parents,
             uncovered=int(problem.group_size.sum()) * len(parents) - covered,
             extra_mah=round(float(paid_mah.sum()), 7),  # Rounded, so that plans of equal charge tie.
-            dry_sensors=int(np.count_nonzero(whole_extra_mah > model.sleepers.headroom_mah)),
             on_target=meets_target(problem, parents),
             overdrawn=is_on & (spent_mah > limit_mah),
         )

@@ -10,7 +10,7 @@ from wsnsim_planners.ilp.source_flows import SourceFlows
 from wsnsim_planners.linear.model import Model, Rows
 from wsnsim_planners.linear.relaxation import TOLERANCE, CutRelaxation, covering_bound
 from wsnsim_planners.linear.solver import Solver, SolverResult
-from wsnsim_planners.search.problem import SLACK, Floats, Ints, Problem
+from wsnsim_planners.search.problem import Floats, Ints, Problem
 
 CHARGE_TOLERANCE = 1e-6
 RELATIVE_CHARGE_TOLERANCE = 1e-9
@@ -45,8 +45,6 @@ class Proof:
         if least_uncovered == self.best.uncovered and least_mah == self.best.extra_mah:
             self._prolong(monitor)
         uncovered_bound, energy_bound_mah = self.problem.in_full(least_uncovered, least_mah)
-        if least_mah == self.best.extra_mah:  # The core lets a dry sensor give a hair more than its battery.
-            energy_bound_mah += 2 * SLACK * self.best.dry_sensors
         return wsnsim.Proposal(self.problem.with_sinks(self._longer_lived_way()), uncovered_bound, energy_bound_mah)
 
     def _longer_lived_way(self) -> Ints:

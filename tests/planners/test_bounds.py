@@ -62,12 +62,6 @@ def test_the_longest_lifetime_lies_between_each_plan_and_its_bound(tmp_path, pla
 def test_the_best_plan_lies_between_each_plan_and_its_bounds(tmp_path, planner):
     for seed in range(50):
         case = awkward_case(tmp_path, seed)
-        scenario, reserve, _ = case
-        sleep_mah = scenario.energy.sleep_ma * scenario.period_hours * scenario.periods
-        if scenario.battery_mah.min() * (1 - reserve) < sleep_mah:
-            solution = wsnsim.plan(scenario, planner, params=PARAMS[planner], reserve=reserve)
-            assert (solution.status, solution.uncovered_bound, solution.energy_bound_mah) == ("feasible", None, None)
-            continue
         uncovered, energy, _ = best_plan(*case)
         found = obtain_plan(task_of(*case, "energy"), *loaded(planner))
         assert found.uncovered_bound <= uncovered <= found.score.uncovered, seed

@@ -40,13 +40,14 @@ def test_ilp_proves_the_brute_force_optimum(tmp_path, seed, empty_start):
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_colgen_finds_the_best_plan_with_no_dry_sleeper_and_its_bounds_hold(tmp_path, seed):
+def test_colgen_matches_the_best_plan_with_no_dry_sleeper_and_its_bounds_hold(tmp_path, seed):
     scenario = tiny_scenario(tmp_path, seed)
     solution = wsnsim.plan(scenario, "colgen")
     uncovered, energy, _ = best_plan(scenario, dry_sleepers=False)
-    assert solution.uncovered == uncovered
+    assert solution.uncovered <= uncovered  # It may cover more by ending early.
     # Where sleeping is the dearer state the optimum wakes idle sensors, which only ilp thinks of.
-    assert solution.energy_mah == pytest.approx(energy) or scenario.energy.sleep_ma > scenario.energy.maintenance_ma
+    if solution.uncovered == uncovered and scenario.energy.sleep_ma <= scenario.energy.maintenance_ma:
+        assert solution.energy_mah == pytest.approx(energy)
     uncovered, energy, _ = best_plan(scenario)
     assert solution.uncovered_bound <= uncovered
     assert solution.energy_bound_mah <= energy + 1e-6

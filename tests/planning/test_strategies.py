@@ -60,7 +60,7 @@ def test_a_class_is_made_afresh_for_each_run_from_its_parameters(tmp_path):
     assert list(plugin.parameters) == ["first"]
 
 
-def test_each_attempt_of_the_lifetime_search_has_its_own_instance(tmp_path):
+def test_the_lifetime_search_runs_a_strategy_only_once(tmp_path):
     made = []
 
     class Counted(Turns):
@@ -69,7 +69,7 @@ def test_each_attempt_of_the_lifetime_search_has_its_own_instance(tmp_path):
             made.append(self)
 
     wsnsim.plan(star(tmp_path, **{"energy.sleep_ma": 5}), Counted, objective="lifetime")
-    assert len(made) > 1
+    assert len(made) == 1
     assert all(each.seen == list(range(len(each.seen))) for each in made)
 
 

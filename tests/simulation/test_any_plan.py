@@ -99,7 +99,11 @@ def test_the_flow_engine_agrees_with_the_slow_simulator(base):
         result = wsnsim.simulate(scenario, plan, failures=failures)
         charge, death, routed = slow_simulation(scenario, plan, failures)
         assert result.residual_mah[-1] == pytest.approx(charge, abs=1e-7), seed
-        assert result.dry_hours == pytest.approx(death, nan_ok=True), seed
+        failed = result.failed
+        assert result.dry_hours[~failed] == pytest.approx(death[~failed], nan_ok=True), seed
+        struck_alive = failed & np.isnan(result.spent_hours)
+        assert result.death_hours[struck_alive] == pytest.approx(death[struck_alive]), seed
+        assert (result.death_hours[failed] <= death[failed] + 1e-9).all(), seed
         assert (result.routed == routed).all(), seed
         senses = np.linalg.norm(scenario.sensor_xy[:, None] - scenario.demand_xy, axis=2) <= 1.2
         assert result.connected.tolist() == (routed @ senses).sum(axis=1).tolist(), seed

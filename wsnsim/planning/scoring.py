@@ -66,7 +66,7 @@ def score(task: Task, parents: IntArray) -> Score:
     capacity_mah = np.maximum(network.scenario.battery_mah, task.battery_mah)
     return Score(
         covered=covered,
-        drawn_mah=np.minimum(drawn_mah, capacity_mah + EPS),
+        drawn_mah=np.minimum(drawn_mah, capacity_mah),
         uncovered=int((network.total_points - covered).sum()),
         lifetime_periods=int(off_target[0]) if len(off_target) else len(parents),
     )
