@@ -1,6 +1,5 @@
 """A lifetime depends only on the network. These laws are tried on random mixtures of the models."""
 
-import os
 import random
 from dataclasses import replace
 
@@ -13,7 +12,7 @@ from support import QUICK
 import wsnsim
 import wsnsim.gym
 
-SEEDS = range(int(os.environ.get("WSNSIM_LAW_SEEDS", "12")))
+SEEDS = range(12)
 SENSORS = 7
 LONG = 14
 """Few of these networks last so many periods."""
