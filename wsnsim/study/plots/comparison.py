@@ -83,7 +83,8 @@ def _notes(kind: str, groups: Sequence[Group]) -> list[str]:
     """What a reader must know of a figure that stands without its caption."""
     omissions = {name: Omission(members) for name, members in by_scenario(groups).items()}
     notes = impossibility_lines(groups) + omission_sentences(omissions, "on", most=_PANELS_PER_FIGURE)
-    if kind in ("coverage", "lifetime") and any(run.has_tail for run in finished_runs(groups)):
+    all_run_on = groups[0].conditions.simulation.get("run_on")
+    if kind in ("coverage", "lifetime") and not all_run_on and any(run.has_tail for run in finished_runs(groups)):
         notes.append("Runs end at different times after their lifetime: compare only up to the marks.")
     if seeds_note := _seeds_note(kind, groups):
         notes.append(seeds_note)
