@@ -26,8 +26,7 @@ class EnergyBounds(NamedTuple):
 
 def bounded_problem(task: wsnsim.Task, searched: Problem) -> Problem:
     """Return the problem that bounds must hold for. It also has the sensors that cannot sleep through the horizon."""
-    has_links = np.isin(np.arange(searched.sensor_count), searched.sender)
-    if task.sleep_mah == 0 or has_links[task.network.reachable].all():
+    if task.sleep_mah == 0 or searched.is_linked[task.network.reachable].all():
         return searched
     return problem_of_all_plans(task)
 

@@ -1,4 +1,4 @@
-"""Sensors that may run dry asleep, which the searches never let them do and which every bound must allow for.
+"""Sensors that may run dry asleep, which every bound must allow for. The searches of a fixed horizon do not.
 
 A sensor pays for sleep from what it may spend only up to its last active period. Over the whole horizon it draws
 min(battery, what it would draw), so a sensor that runs dry leaves some of its sleep unpaid.
@@ -49,7 +49,7 @@ class Sleepers:
         dearest_period_mah = _dearest_period_mah(problem)
         most_wake_ups = (task.periods + 1) // 2
         most_extra_mah = task.periods * dearest_period_mah + most_wake_ups * problem.wake_mah
-        pays_for_sleep = np.isin(np.arange(problem.sensor_count), problem.sender) & (problem.sleep_mah > 0)
+        pays_for_sleep = problem.is_linked & (problem.sleep_mah > 0)
         is_limited = pays_for_sleep & (most_extra_mah + all_sleep_mah > task.battery_mah)
 
         headroom_mah = task.network.scenario.battery_mah * problem.scale - all_sleep_mah
@@ -87,7 +87,7 @@ def _dearest_period_mah(problem: Problem) -> Floats:
     """Return the most that a period can cost each sensor beyond sleep: it relays for all over its dearest link."""
     dearest_send_mah = np.zeros(problem.sensor_count)
     np.maximum.at(dearest_send_mah, problem.sender, problem.send_mah)
-    others = max(0, len(np.unique(problem.sender)) - 1)
+    others = max(0, int(problem.is_linked.sum()) - 1)
     streams_sent = 1 if problem.aggregation else others + 1
     period_mah = problem.upkeep_mah + others * problem.receive_mah + streams_sent * dearest_send_mah
     return np.asarray(np.maximum(period_mah, 0))
