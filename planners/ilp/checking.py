@@ -24,7 +24,7 @@ STRICT_TOLERANCE = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """A plan with its figures, in the terms of Problem. Unlike in the searches, a sleeper may run dry."""
+    """A plan with its figures, in the terms of Problem. A sleeper may run dry under either objective."""
 
     parents: Ints
     """Periods × sensors."""

@@ -282,11 +282,10 @@ def _can_afford_a_period(task: wsnsim.Task, tolerance_mah: float) -> Bools:
     """Return which sensors can be on at all. Over a fixed horizon, they must sleep through the rest of it too."""
     if task.objective == "lifetime":
         return task.network.cheapest_period_mah(task.period_hours, task.awake) <= task.battery_mah + tolerance_mah
-    horizon = task.periods
-    budget = task.battery_mah - task.sleep_mah * horizon + tolerance_mah
+    budget = task.battery_mah - task.sleep_mah * task.periods + tolerance_mah
     one_period = task.network.cheapest_period_mah(task.period_hours, awake=True) - task.sleep_mah
     # Where sleeping is the dearer state, more periods on cost less.
-    being_on = np.minimum(one_period, one_period * horizon)
+    being_on = np.minimum(one_period, one_period * task.periods)
     waking = np.where(task.awake, 0.0, task.network.costs.wake_mah)
     return np.asarray(budget >= np.maximum(being_on + waking, 0))
 
