@@ -18,6 +18,7 @@ from wsnsim.planning.make_plan import fixed_task
 from wsnsim.planning.scoring import InfeasibleError, score
 from wsnsim.planning.solution import Solution
 from wsnsim.planning.strategies import route_masks
+from wsnsim.simulation.result import is_open_ended
 from wsnsim.simulation.simulate import PlanSource, as_plan
 
 Candidate = PlanSource | Sequence[Mapping[str, str]] | Mapping[str, str] | ArrayLike
@@ -45,7 +46,7 @@ class Evaluation:
     @property
     def lifetime_is_at_least(self) -> bool:
         """Whether the plan is on target to its end, so that a longer one might last longer."""
-        return 0 < self.lifetime_periods == self.plan.periods
+        return is_open_ended(self.lifetime_periods, self.plan.periods, "end of plan")
 
 
 def evaluate(scenario: ScenarioSource, plan: Candidate) -> Evaluation:

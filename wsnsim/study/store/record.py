@@ -4,6 +4,8 @@ from typing import Any
 
 from pydantic import AliasChoices, BaseModel, Field
 
+from wsnsim.simulation.result import is_open_ended
+
 
 class Record(BaseModel, frozen=True):
     error: str | None = None
@@ -72,8 +74,7 @@ class Record(BaseModel, frozen=True):
             return bool(self.simulated["lifetime_is_at_least"])
         # An older study lacks that key, so the answer is worked out from its other figures.
         periods = self.simulated["periods"]
-        on_target_to_the_end = 0 < self.simulated["lifetime_periods"] == periods
-        if not on_target_to_the_end or self.simulated.get("ended_by") == "no route":
+        if not is_open_ended(self.simulated["lifetime_periods"], periods, self.simulated.get("ended_by")):
             return False
         # A plan for the longest lifetime ends where its planner found no further period, unless nothing bounds it.
         planner_chose_the_end = self.planned["objective"] == "lifetime" and "lifetime_bound" in self.planned
