@@ -6,6 +6,8 @@ from collections.abc import Sequence
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 """Control characters but the tab and the line feed, those that turn the direction of text, and lone surrogates."""
+LONGEST_ID = 40
+"""The characters of an id that a message shows."""
 _CONTEXT = 4
 """Characters that a label keeps before the place where names start to differ."""
 _LOOKALIKES = {"×": "x", "–": "-", "−": "-", "—": "-", "±": "+/-", "≤": "<=", "≥": ">=", "→": "->", "µ": "u", "·": "."}

@@ -6,13 +6,12 @@ import shapely
 from wsnsim.model.arrays import EPS, BoolArray, FloatArray
 from wsnsim.model.reach import radius_for_first_link, radius_to_connect_all, radius_to_cover_all, rounded_up
 from wsnsim.model.scenario import Scenario
+from wsnsim.text import LONGEST_ID
 
 _QUICK_SENSORS = 20_000
 """Up to so many sensors, finding the radio radius that fits adds little to the time of loading."""
 _QUICK_POINTS = 1_000_000
 """The same holds for the sensing radius, up to so many demand points."""
-_LONGEST_ID = 40
-"""The characters of an id that a message shows."""
 _MOST_IDS = 8
 """How many ids a message lists."""
 
@@ -98,7 +97,7 @@ def _why_no_period_is_paid(scenario: Scenario, reserve: float) -> str | None:
     node_is_routed = np.concatenate([routed, np.ones(len(scenario.sink_ids), dtype=bool)])
     would_help = np.flatnonzero(~routed[network.link_sensor] & node_is_routed[network.link_node])
     link = would_help[np.argmin(cost_mah[would_help])]
-    sensor_id = scenario.sensor_ids[network.link_sensor[link]][:_LONGEST_ID]
+    sensor_id = scenario.sensor_ids[network.link_sensor[link]][:LONGEST_ID]
 
     energy = scenario.energy
     per_mah = energy.joules_per_mah if energy.in_joules else 1
@@ -179,7 +178,7 @@ def _uncoverable_warning(scenario: Scenario) -> str:
 
 def _point_name(scenario: Scenario, point: int) -> str:
     if names := scenario.sensing_model.point_names(scenario):
-        return repr(names[point][:_LONGEST_ID])
+        return repr(names[point][:LONGEST_ID])
     x, y = scenario.demand_xy[point]
     return f"({x:.1f}, {y:.1f})"
 
@@ -193,7 +192,7 @@ def _in_field(scenario: Scenario) -> BoolArray:
 def _listed(scenario: Scenario, sensors: BoolArray) -> str:
     """How many sensors are marked, with the first few ids, as in "2 of 60 (a, b)"."""
     marked = np.flatnonzero(sensors)
-    ids = [scenario.sensor_ids[sensor][:_LONGEST_ID] for sensor in marked[:_MOST_IDS]]
+    ids = [scenario.sensor_ids[sensor][:LONGEST_ID] for sensor in marked[:_MOST_IDS]]
     if len(marked) > _MOST_IDS:
         ids.append("...")
     return f"{len(marked):,} of {len(sensors):,} ({', '.join(ids)})"

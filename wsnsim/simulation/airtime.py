@@ -11,11 +11,10 @@ from wsnsim.model.plan import ASLEEP
 from wsnsim.model.radio_time import ALL_THE_TIME, RadioTime, deaf_check_notice, how_to_free_time, radio_time
 from wsnsim.simulation.nodes.links import links_of
 from wsnsim.simulation.result import Result
+from wsnsim.text import LONGEST_ID
 
 _HOPS_REMEMBERED = 2**16
 """Several parents for each sensor of a large network."""
-_LONGEST_ID = 40
-"""The characters of an id that a message shows."""
 
 
 class _Peak(NamedTuple):
@@ -44,7 +43,7 @@ def _overload_sentence(result: Result) -> str | None:
     if peak is None or peak.share <= ALL_THE_TIME:
         return None
     kind = "sensor" if peak.node < len(scenario.sensor_ids) else "sink"
-    name = scenario.node_ids[peak.node][:_LONGEST_ID]
+    name = scenario.node_ids[peak.node][:LONGEST_ID]
     percent = max(101, round(100 * peak.share))  # Rounding must not make it look possible.
     retries = ", with the retries on its lossy links" if peak.has_retries else ""
     if frames_are_sent:

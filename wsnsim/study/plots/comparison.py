@@ -11,11 +11,10 @@ from wsnsim.report.plots import style
 from wsnsim.study.analysis.caveats import impossibility_lines
 from wsnsim.study.analysis.groups import Group, by_scenario, finished_runs
 from wsnsim.study.analysis.omissions import Omission, omission_sentences
-from wsnsim.study.plots.legend import KEY_LETTERS, LINE_INCHES, legend_title, legend_under_panels
+from wsnsim.study.plots.legend import KEY_LETTERS, LINE_INCHES, SINGLE_PANEL_INCHES, legend_title, legend_under_panels
 from wsnsim.study.plots.panels import coverage_differs, draw_coverage, draw_energy, draw_lifetime, draw_quality
 
 _PANELS_PER_FIGURE = 12
-_SINGLE_PANEL_INCHES = 6.4
 _LEGEND_LETTERS = 80
 """So many fit in a line of the legend under a single panel."""
 _LEGEND_LETTERS_PER_INCH = 12
@@ -33,8 +32,8 @@ def draw_panel(kind: str, groups: Sequence[Group], ax: Axes | None = None) -> Ax
     fitting = _LEGEND_LETTERS // (longest + KEY_LETTERS)
     legend_columns = max(1, min(3, fitting))
     legend_rows = math.ceil(len(groups) / legend_columns)
-    notes = legend_title(_notes(kind, groups), _SINGLE_PANEL_INCHES)
-    ax = style.new_axes(ax, _SINGLE_PANEL_INCHES, 3.6 + 0.2 * legend_rows + LINE_INCHES * notes.count("\n"))
+    notes = legend_title(_notes(kind, groups), SINGLE_PANEL_INCHES)
+    ax = style.new_axes(ax, SINGLE_PANEL_INCHES, 3.6 + 0.2 * legend_rows + LINE_INCHES * notes.count("\n"))
     _draw_with_title(kind, groups, ax)
     style.legend_below(ax, columns=legend_columns, title=notes or None)
     return ax

@@ -14,6 +14,8 @@ KEY_LETTERS = 8
 """The width, in letters, of the sample line and the gaps that go with each label of a legend."""
 LINE_INCHES = 0.16
 """The height of a line in a legend's title."""
+SINGLE_PANEL_INCHES = 6.4
+"""The width of a figure with one panel, which its legend has to fit."""
 _TITLE_LETTERS_PER_INCH = 13
 _LONGEST_NOTE = 300
 """Only users' very long names make a note longer, and those are shortened."""

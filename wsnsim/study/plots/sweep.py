@@ -14,7 +14,7 @@ from wsnsim.report.plots import style
 from wsnsim.study.analysis.caveats import impossibility_lines
 from wsnsim.study.analysis.pooled_tables import tail_note
 from wsnsim.study.analysis.pooling import Pools, Setting
-from wsnsim.study.plots.legend import KEY_LETTERS, LINE_INCHES, legend_title, legend_under_panels
+from wsnsim.study.plots.legend import KEY_LETTERS, LINE_INCHES, SINGLE_PANEL_INCHES, legend_title, legend_under_panels
 from wsnsim.study.plots.sweep_panel import SweepPanel, XAxis, label_lifetime
 from wsnsim.study.store.manifest import KeyValue, setting_text
 
@@ -23,7 +23,6 @@ Keys = Mapping[str, Sequence[KeyValue]]
 
 _PANELS_ACROSS = 4
 _MOST_FIGURES = 3
-_SINGLE_PANEL_INCHES = 6.4
 _LEGEND_LETTERS_PER_INCH = 14
 _SLANT_DROP = 0.33
 """How far each character of a slanted label reaches down, in font sizes."""
@@ -40,7 +39,7 @@ def draw_sweep(pools: Pools, column: str, x: str | None, where: Mapping[str, obj
         x = next(iter(free_keys or keys), None)
     slices = _slices(keys, x)
     legend_rows = len(slices) * len(pools.variants) // 2
-    notes = _notes(pools, [column], _SINGLE_PANEL_INCHES)
+    notes = _notes(pools, [column], SINGLE_PANEL_INCHES)
     ax = style.new_axes(ax, height=4 + 0.2 * legend_rows + LINE_INCHES * notes.count("\n"))
     entries = SweepPanel(ax, pools, column, _x_axis(keys, x), slices).draw()
     label_lifetime(ax, pools, column)
@@ -63,7 +62,7 @@ def _check_choice(keys: Keys, x: str | None, where: Mapping[str, object]) -> Non
 
 def _legend_under_panel(ax: Axes, entries: Mapping[str, Artist], title: str) -> None:
     """Add a legend to a single panel, low enough to clear any slanted names on the x axis."""
-    style.legend_below(ax, list(entries.values()), columns=_legend_columns(entries, _SINGLE_PANEL_INCHES))
+    style.legend_below(ax, list(entries.values()), columns=_legend_columns(entries, SINGLE_PANEL_INCHES))
     if legend := ax.get_legend():
         legend.set_title(title, prop=FontProperties(size=style.FONT_SIZE))
         slanted = [label.get_text() for label in ax.get_xticklabels() if label.get_rotation()]
@@ -134,7 +133,7 @@ def _figure_width(x: XAxis, across: int) -> float:
     if x.is_crowded:
         return 10
     panel_inches = 3.9 if across < 3 else 3.2
-    return max(_SINGLE_PANEL_INCHES, panel_inches * across)
+    return max(SINGLE_PANEL_INCHES, panel_inches * across)
 
 
 def _share_y_axis(panels: Sequence[Axes], pools: Pools, column: str) -> None:
