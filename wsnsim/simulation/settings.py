@@ -117,9 +117,9 @@ class SimulationSettings:
 
     def following(self, planning: PlanSettings) -> SimulationSettings:
         """These settings in a run: the seed is the planner's, and so is all that the caller left open of a reaction."""
-        changes: dict[str, Any] = {"seed": planning.seed}
         if self.react is None and self.failures and planning.plugin.kind == "strategy":
             return replace(self, react="live").following(planning)
+        changes: dict[str, Any] = {"seed": planning.seed}
         if self.consults_planner:
             from_planner: dict[str, Any] = {"react_reserve": planning.reserve, "react_time_limit": planning.time_limit}
             if self.react_with is None:

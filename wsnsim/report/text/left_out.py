@@ -48,5 +48,5 @@ class LeftOut(NamedTuple):
 
     @property
     def sentence(self) -> str:
-        """The warning that stands beside a lifetime. It is empty if nothing is left out."""
-        return f"The lifetime leaves out {self.phrase}." if self else ""
+        """The warning that stands beside a lifetime which leaves something out."""
+        return f"The lifetime leaves out {self.phrase}."

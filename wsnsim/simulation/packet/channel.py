@@ -117,9 +117,10 @@ class Channel:
         if self._shadowed:
             decibels = np.clip(rng.normal(0, radio.shadowing_db, _SHADOW_DRAWS), -_MOST_SHADOW_DB, _MOST_SHADOW_DB)
             self._shadow: list[float] = (10 ** (decibels / 10)).tolist()
-            self._key: list[int] = rng.integers(2**_KEY_BITS, size=node_count).tolist()
             if streams:
                 self._key = [stream.getrandbits(_KEY_BITS) for stream in streams]
+            else:
+                self._key = rng.integers(2**_KEY_BITS, size=node_count).tolist()
 
     def power(self, sender: int, level: int, receiver: int) -> float:
         """The power at which a sender's frames arrive at a receiver."""
