@@ -157,9 +157,7 @@ def test_a_small_sleep_current_leaves_the_farm_a_close_bound():
 @pytest.mark.parametrize("periods", [30, 60])
 def test_colgen_ends_early_rather_than_save_its_charge_for_sleep(tmp_path, periods):
     """Of 100 mAh, a pays for 10 periods at 10 mA. By then b has slept away 20, and pays for 8 more."""
-    free = dict.fromkeys(["energy.activation_mah", "energy.reception_ma", "energy.transmit_duty"], 0)
-    keys = {"periods": periods, "sensors.battery_mah": 100, "energy.maintenance_ma": 10, "energy.sleep_ma": 2}
-    scenario = write_scenario(tmp_path, {"a": (1, 0.5), "b": (1, 0.5)}, width=2, settings=keys | free)
+    scenario = shifts(tmp_path, [100, 100], periods=periods)
     run = wsnsim.run(scenario, "colgen", params={"patience": 1})
     assert (run.confirmed, run.result.lifetime_periods) == (True, 18)
     assert run.solution.uncovered_bound <= run.result.uncovered == 2 * (periods - 18)
