@@ -60,7 +60,8 @@ def _check_replacing(file: Path, positions: Path | None, *, force: bool) -> None
 
 def _write_for_site(file: Path, positions: Path, options: ScenarioOptions) -> None:
     from wsnsim.io.atomic import write_text
-    from wsnsim.io.scenario.starter import as_toml, site_starter
+    from wsnsim.io.messages import as_toml
+    from wsnsim.io.scenario.starter import site_starter
     from wsnsim.io.site_guesses import guess_site
     from wsnsim.running.notices import held_notices
 

@@ -1,5 +1,6 @@
 """Wording that several readers share."""
 
+import json
 import reprlib
 from pathlib import Path
 
@@ -25,6 +26,19 @@ def shown(value: object) -> str:
     short.maxother = _SHOWN_LENGTH
     short.maxlevel = _SHOWN_DEPTH
     return short.repr(value)
+
+
+def as_toml(value: object) -> str:
+    """A value as TOML, on one line."""
+    if isinstance(value, dict):
+        pairs = [f"{key} = {as_toml(item)}" for key, item in value.items()]
+        return "{ " + ", ".join(pairs) + " }"
+    if isinstance(value, list):
+        return f"[{', '.join(map(as_toml, value))}]"
+    if isinstance(value, float):
+        return repr(value)
+    # JSON writes the rest as TOML does, except that TOML wants the character DEL escaped.
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f")
 
 
 def reason_of(error: Exception) -> str:

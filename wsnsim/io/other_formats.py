@@ -61,7 +61,7 @@ def refuse_other_format(data: bytes, file: DataFile[FileSection], archive: Archi
     found = _format_of_archive(archive) if archive else _format_of_file(data, file.path.suffix.lower())
     if found:
         what, remedy = found
-        raise file.error(f"this is {what}, which is not read as {file.section}.{file.key}. {remedy}")
+        raise file.error(f"this is {what}, which is not read as {file.key}. {remedy}")
 
 
 def _format_of_archive(archive: Archive) -> _Format:

@@ -1,6 +1,7 @@
 """The keys of a scenario file, with their defaults and ranges. The rules between keys are in `scenario.key_rules`."""
 
 import math
+import string
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -24,8 +25,17 @@ PER_SENSOR = ("sensing_radius", "battery_mah", "battery_j")
 """The keys of [sensors] that a column of the positions file can give for each sensor."""
 PER_POINT = ("degree", "weight")
 """What a column of the demand file can give for each point."""
-TABLE_KEYS = ("sensors.file", "demand.file", "sensors.sensing_table", "radio.link_table")
-"""The keys that name a table. In Python, each may hold the table itself."""
+TABLE_KEYS = {
+    "sensors": "sensors.file",
+    "demand": "demand.file",
+    "sensing": "sensors.sensing_table",
+    "links": "radio.link_table",
+}
+"""The key that names each table, by the section that says how to read it. In Python, it may hold the table itself."""
+PAIR_SECTIONS = ("sensing", "links")
+"""The sections whose tables list pairs of ids."""
+DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": " ", "space or comma": " ,"}
+"""The delimiters that are found without a key, by their names."""
 
 
 def _whole(value: object) -> object:
@@ -42,6 +52,27 @@ def _column(value: object) -> object:
     if value is False or isinstance(value, str) or (type(value) is int and value >= 1):
         return value
     raise ValueError("is not a column. Give its name, its number from 1, or false for none.")
+
+
+def _one_column(value: object) -> object:
+    if value is False:
+        raise ValueError("is not a column. Give its name, or its number from 1.")
+    return _column(value)
+
+
+def _cells(value: object) -> object:
+    """One value or a list of them, as the text that a cell would hold."""
+    values = value if isinstance(value, list) else [value]
+    return [str(item) if isinstance(item, int | float) else item for item in values]
+
+
+def _delimiter(name: str) -> str:
+    """The characters that a delimiter's name stands for. A single mark stands for itself."""
+    if name in DELIMITERS:
+        return DELIMITERS[name]
+    if name in DELIMITERS.values() or (len(name) == 1 and name in string.punctuation and name != '"'):
+        return name
+    raise ValueError('is not a delimiter. Give one mark, such as ";", or "tab" or "space".')
 
 
 def _encoding(name: str) -> str:
@@ -93,7 +124,16 @@ class Section(BaseModel):
         return self
 
 
-class ColumnsSection(Section):
+class ColumnChoices(Section):
+    """The columns that the user gives for a table, by their roles."""
+
+    def chosen(self) -> dict[str, str | int]:
+        """The name or number of each column that is given. A role that is to have no column has False."""
+        entries = type(self).model_fields
+        return {entries[name].alias or name: choice for name, choice in self if choice is not None}
+
+
+class ColumnsSection(ColumnChoices):
     id: ColumnChoice = None
     x: ColumnChoice = None
     y: ColumnChoice = None
@@ -115,6 +155,25 @@ class DemandColumns(ColumnsSection):
     weight: ColumnChoice = None
 
 
+class SensingColumns(ColumnChoices):
+    sensor: ColumnChoice = None
+    point: ColumnChoice = None
+    senses: ColumnChoice = None
+
+
+class LinkColumns(ColumnChoices):
+    sender: ColumnChoice = Field(default=None, alias="from")
+    to: ColumnChoice = None
+    delivery: ColumnChoice = None
+    loss: ColumnChoice = None
+    back: ColumnChoice = None
+
+
+class RowsSection(Section):
+    column: Annotated[str | int, BeforeValidator(_one_column)]
+    keep: Annotated[list[str], Field(min_length=1), BeforeValidator(_cells)]
+
+
 class FileSection(Section):
     file: TableSource | None = None
     units: Literal["m", "km", "dm", "cm", "mm", "ft", "in", "yd", "degrees"] | None = None
@@ -124,7 +183,9 @@ class FileSection(Section):
 
 
 class TableSection(FileSection):
-    columns: ColumnsSection = Field(default_factory=ColumnsSection)
+    columns: ColumnChoices = Field(default_factory=ColumnChoices)
+    rows: RowsSection | None = None
+    delimiter: Annotated[str, AfterValidator(_delimiter)] | None = None
     decimal: Literal[".", ","] | None = None
     sheet: Name | None = None
     list: Name | None = None
@@ -150,6 +211,22 @@ class DemandSection(TableSection):
     spacing: Length = 1.0
     degree: Annotated[Whole, Field(ge=1, le=limits.MAX_DEGREE)] = 1
     at_sensors: bool = False
+
+
+class PairsSection(TableSection):
+    lists_in_cells: bool | None = None
+    repeats: Literal["mean", "min", "max", "first", "last"] | None = None
+    skip_unknown: bool = False
+
+
+class SensingSection(PairsSection):
+    columns: SensingColumns = Field(default_factory=SensingColumns)
+
+
+class LinksSection(PairsSection):
+    columns: LinkColumns = Field(default_factory=LinkColumns)
+    one_way: Literal["drop", "mirror"] | None = None
+    out_of: Positive | None = None
 
 
 class FieldSection(FileSection):
@@ -232,3 +309,5 @@ class ScenarioKeys(Section):
     radio: RadioSection = Field(default_factory=RadioSection)
     traffic: TrafficSection = Field(default_factory=TrafficSection)
     mac: MacSection = Field(default_factory=MacSection)
+    sensing: SensingSection = Field(default_factory=SensingSection)
+    links: LinksSection = Field(default_factory=LinksSection)

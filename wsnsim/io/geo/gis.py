@@ -14,7 +14,7 @@ from wsnsim.io.data_file import DataFile
 from wsnsim.io.files import exists, read_bytes
 from wsnsim.io.geo.coordinates import looks_like_degrees
 from wsnsim.io.geo.geojson import Layer, features_of
-from wsnsim.io.messages import LONGEST_REASON, shown
+from wsnsim.io.messages import LONGEST_REASON, as_toml, shown
 from wsnsim.io.schema import FieldSection, FileSection
 from wsnsim.model.limits import MAX_DATA_BYTES
 from wsnsim.model.projection import WGS84
@@ -83,6 +83,9 @@ def read_gis(parts: dict[str, bytes], file: DataFile[FileSection]) -> Layer:
             source = Path(folder, _GEOPACKAGE_NAME) if is_geopackage else Path(folder)
             kind_of_layer = dict(pyogrio.list_layers(source).tolist())
             layer = _chosen_layer(kind_of_layer, file)
+            if is_geopackage or len(kind_of_layer) > 1:
+                file.reading.part_kind = "layer"
+                file.reading.part = layer
             if pyogrio.read_info(source, layer=layer)["features"] > file.row_limit:
                 raise file.too_many_rows()
             meta, _, packed, columns = pyogrio.raw.read(
@@ -136,7 +139,7 @@ def _chosen_layer(kind_of_layer: dict[str, str | None], file: DataFile[FileSecti
     if not fitting:
         raise file.error("it has no layer of points, lines or areas. Export one.")
     if len(fitting) > 1:
-        raise file.error(f"it has the layers {shown(fitting)}. Choose one, as in {key} = {json.dumps(fitting[0])}.")
+        raise file.error(f"it has the layers {shown(fitting)}. Choose one, as in {key} = {as_toml(fitting[0])}.")
     if len(names) > 1:
         file.note(f"layer {shown(fitting[0])} is read, of {shown(names)}. To change that, set {key}.")
     return fitting[0]
@@ -146,7 +149,7 @@ def _layer_request(file: DataFile[FileSection]) -> tuple[str, str | None, list[s
     """The key that names this file's layer, its value, and the kinds of geometry that suit, with the best first."""
     if not isinstance(file.options, FieldSection):
         return f"{file.section}.layer", file.options.layer, ["Point"]
-    if file.key == "walls":
+    if file.key == "field.walls":
         return f"{file.section}.walls_layer", file.options.walls_layer, ["LineString", "Polygon"]
     return f"{file.section}.layer", file.options.layer, ["Polygon"]
 

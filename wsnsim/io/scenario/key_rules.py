@@ -99,6 +99,8 @@ def _conflicts() -> list[_Conflict]:
 
 _READING_KEYS = tuple(schema.TableSection.model_fields)
 """The keys of a section that name a table, and say how to read it."""
+_POSITION_KEYS = ("units", "crs", "decimal", "skip_unplaced")
+"""Those of them that say nothing about a table of pairs."""
 _DETAILS = {
     "sensors.file": _READING_KEYS,
     "sensors.count": ("seed",),
@@ -114,6 +116,7 @@ _NEEDS = {
     "mac.check_duration_ms": "mac.check_interval_ms",
     "energy.fusion_nj": "energy.aggregation",
     "sensors.columns.heading": "sensors.field_of_view",
+    **{f"[{section}]": schema.TABLE_KEYS[section] for section in schema.PAIR_SECTIONS},
 }
 """Each of these keys has no effect without the other."""
 _DEFAULT_FROM = {"sensors.radio_radius": "radio.levels"}
@@ -183,10 +186,11 @@ def keys_in_use(keys: ScenarioKeys) -> set[str]:
 
 
 def _given_keys(section: Section, prefix: str = "") -> Iterator[tuple[str, object, object]]:
-    """The dotted name, the value and the default of each key that was given."""
+    """The dotted name, the value and the default of each key that was given. A section's name is in brackets."""
     for name in section.model_fields_set:
         value = getattr(section, name)
         if isinstance(value, Section):
+            yield f"[{prefix}{name}]", value, None
             yield from _given_keys(value, f"{prefix}{name}.")
         else:
             yield prefix + name, value, type(section).model_fields[name].default
@@ -307,6 +311,12 @@ def check_section(section: Section) -> None:
                 raise ValueError('gives no positions. Add file = "nodes.csv", or count = 60 for a random layout.')
         case schema.DemandSection():
             _check_table(section, "demand")
+        case schema.SensingSection():
+            _check_pairs(section, "sensing")
+        case schema.LinksSection():
+            _check_pairs(section, "links")
+        case schema.LinkColumns() if section.delivery and section.loss:
+            raise ValueError("has both delivery and loss. Keep one.")
         case schema.FieldSection():
             _check_field(section)
         case schema.SinkSection():
@@ -328,6 +338,13 @@ def _check_table(section: Section, name: str) -> None:
     _only_with(section, "file", *_READING_KEYS)
     _not_both(section, "units", "crs")
     _one_alternative(section, name)
+
+
+def _check_pairs(section: Section, name: str) -> None:
+    if section.given("file"):
+        raise ValueError(f"has file, but it only says how to read the table. Name the file in {schema.TABLE_KEYS[name]}.")
+    if given := section.given(*_POSITION_KEYS):
+        raise ValueError(f"has {given[0]}, which goes with positions. Remove it.")
 
 
 def _check_field(field: schema.FieldSection) -> None:

@@ -12,7 +12,6 @@ from wsnsim.io.messages import shown
 from wsnsim.io.scenario.inputs import ScenarioInputs
 from wsnsim.io.scenario.placement import Demand, Placement
 from wsnsim.io.scenario.sinks import IDS_TO_SUGGEST
-from wsnsim.io.schema import TableSection
 from wsnsim.io.tables.pairs import PairLayout, Pairs, read_pairs
 from wsnsim.model.arrays import FloatArray, IntArray
 from wsnsim.model.links.measured import MeasuredLinks
@@ -37,7 +36,7 @@ def read_sensing_table(inputs: ScenarioInputs, placement: Placement) -> tuple[Se
 
     With no demand file, the points are those that the table names, in the order that it first names them.
     """
-    file = _file(inputs, "sensors", "sensing_table")
+    file = inputs.table_file("sensing")
     demand = placement.demand
     sensor_ids = placement.sensors.ids
     pairs = read_pairs(read_sheet(file), file, _SENSING, [sensor_ids, placement.listed_ids], demand.ids)
@@ -67,7 +66,7 @@ def read_sensing_table(inputs: ScenarioInputs, placement: Placement) -> tuple[Se
 
 def read_link_table(inputs: ScenarioInputs, placement: Placement) -> MeasuredLinks:
     """The model of `radio.link_table`, without the rows that deliver nothing or join a node to itself."""
-    file = _file(inputs, "radio", "link_table")
+    file = inputs.table_file("links")
     in_file_order = list(dict.fromkeys(placement.listed_ids + placement.sinks.ids))
     pairs = read_pairs(read_sheet(file), file, _LINKS, [in_file_order], in_file_order)
     if not pairs.share:
@@ -101,10 +100,6 @@ def _first_row_of_each(links: IntArray, delivery: FloatArray, pairs: Pairs, file
             pairs.place(row),
         )
     return first_rows
-
-
-def _file(inputs: ScenarioInputs, section: str, key: str) -> TableFile:
-    return replace(inputs.data_file(section, TableSection(), key), lists_positions=False)
 
 
 def _numbers(

@@ -14,7 +14,7 @@ from wsnsim.io.scenario.key_rules import replaced_by_override
 from wsnsim.io.schema import TABLE_KEYS
 from wsnsim.io.table_in_memory import TableInMemory, is_table
 
-PATH_KEYS = (*TABLE_KEYS, "field.file", "field.walls")
+PATH_KEYS = (*TABLE_KEYS.values(), "field.file", "field.walls")
 """The keys that may name a file."""
 
 
@@ -56,7 +56,7 @@ def by_dotted_key(overrides: Mapping[str, object], prefix: str = "") -> dict[str
     values: dict[str, object] = {}
     for name, value in overrides.items():
         key = f"{prefix}{name}"
-        if key in TABLE_KEYS and is_table(value):
+        if key in TABLE_KEYS.values() and is_table(value):
             values[key] = TableInMemory(value)
         elif isinstance(value, Mapping):
             values |= by_dotted_key(value, f"{key}.")

@@ -71,7 +71,7 @@ class _PlacementReader:
 
     def read(self) -> Placement:
         listed = self._listed_sensors() if self.keys.sensors.file else None
-        field_file = self.inputs.data_file("field", self.keys.field)
+        field_file = self.inputs.data_file("field.file", "field", self.keys.field)
         outline = read_outline(field_file, self.where, listed.frame if listed else None)
         # Sensors that no file lists are scattered, unless there is no field and no rule needs their positions.
         can_be_scattered = bool(outline or why_positions_are_needed(self.keys))
@@ -79,7 +79,7 @@ class _PlacementReader:
         return self._with_positions(listed, outline) if has_positions else self._without_positions(listed)
 
     def _listed_sensors(self) -> Positions:
-        file = self.inputs.data_file("sensors", self.keys.sensors)
+        file = self.inputs.table_file("sensors")
         site_frame = UNSTATED if self.keys.field.width else None  # A width and a height are in plain metres.
         listed = read_positions(file, site_frame, optional=replaces_a_disc(self.keys))
         reason = why_positions_are_needed(self.keys)
@@ -106,7 +106,7 @@ class _PlacementReader:
             demand = Demand(sensors.xy if self.keys.demand.at_sensors else self._grid(field, len(nodes.ids)))
         elif demand.has_positions:
             demand = replace(demand, xy=demand.xy - origin)
-        walls = read_walls(self.inputs.data_file("field", self.keys.field, "walls"), self.where, plane)
+        walls = read_walls(self.inputs.data_file("field.walls", "field", self.keys.field), self.where, plane)
         return Placement(
             sensors=sensors,
             sinks=Nodes(sinks.ids, sinks.xy - origin),
@@ -169,7 +169,7 @@ class _PlacementReader:
         by_table = bool(self.keys.sensors.sensing_table)
         if not self.keys.demand.file:
             return Demand(np.zeros((0, 2)), has_positions=False) if by_table else None
-        file = self.inputs.data_file("demand", self.keys.demand)
+        file = self.inputs.table_file("demand")
         points = read_positions(file, plane.frame if plane else UNSTATED, optional=by_table)
         if plane is None or not points.are_given:
             return Demand(np.zeros_like(points.xy), points.ids, points.columns, has_positions=False)

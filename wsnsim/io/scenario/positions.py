@@ -208,7 +208,7 @@ def _ids(table: Table) -> list[str]:
     ids = [as_id(cell) for cell in table.cells.get("id", ())]
     if not any(ids):
         return [str(number) for number in range(1, len(table.row_numbers) + 1)]
-    guessed = not (table.sheet.header or table.file.options.columns.id)
+    guessed = not (table.sheet.header or table.file.options.columns.chosen().get("id"))
     if guessed and "." in ids[0] and counts_up(ids):  # NumPy and MATLAB write the id 1 as 1.000e+00.
         return [str(int(float(name))) for name in ids]
     if not all(ids) or len(set(ids)) < len(ids):

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wsnsim.errors import InputError, suggestion
+from wsnsim.io.data_file import Reading
 from wsnsim.io.geo.coordinates import DEGREES, UNSTATED, Plane
 from wsnsim.io.messages import shown
 from wsnsim.io.scenario.inputs import ScenarioInputs
@@ -107,7 +108,7 @@ def _listed_apart(listed: Positions) -> list[SinkSection]:
     if sheet is None:
         return []
     try:
-        table = Table(sheet, replace(file, options=TableSection(), notices=[]))
+        table = Table(sheet, replace(file, options=TableSection(), notices=[], reading=Reading()))
         sinks = _sinks_in(table, listed)
     except ValueError:
         file.note("its sinks are not written as its sensors are, so they are not used. To place them, use --sink.")

@@ -1,10 +1,11 @@
 """The scenario files that `wsnsim init` writes: a general one with comments, or one for a file of positions."""
 
-import json
 import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
+
+from wsnsim.io.messages import as_toml
 
 STARTER = """\
 # A wsnsim scenario. Units are metres, hours, mA and mAh; paths are relative to this file.
@@ -112,19 +113,6 @@ def site_starter(positions: Path, keys: Mapping[str, object], guesses: Mapping[s
         lines.append(f"\n[{name}]\n")
         lines += [line(f"{name}.{key}", value) for key, value in section.items()]
     return _SITE_HEADER + "".join(lines)
-
-
-def as_toml(value: object) -> str:
-    """A value as TOML, on one line."""
-    if isinstance(value, dict):
-        pairs = [f"{key} = {as_toml(item)}" for key, item in value.items()]
-        return "{ " + ", ".join(pairs) + " }"
-    if isinstance(value, list):
-        return f"[{', '.join(map(as_toml, value))}]"
-    if isinstance(value, float):
-        return repr(value)
-    # JSON writes the rest as TOML does, except that TOML wants the character DEL escaped.
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f")
 
 
 def _relative(path: str, folder: Path) -> str:

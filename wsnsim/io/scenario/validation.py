@@ -10,7 +10,7 @@ from pydantic_core import ErrorDetails
 from wsnsim.errors import InputError, suggestion
 from wsnsim.io.messages import newer_format, shown
 from wsnsim.io.scenario.key_rules import check_section, refuse_conflicts
-from wsnsim.io.schema import FORMAT, ScenarioKeys, Section
+from wsnsim.io.schema import FORMAT, PAIR_SECTIONS, TABLE_KEYS, ScenarioKeys, Section
 
 _LONGEST_KEY = 100
 """Characters that are compared with the known keys, which are all far shorter."""
@@ -56,7 +56,7 @@ def validate(table: Mapping[str, Any], where: str) -> ScenarioKeys:
 def known_keys(section: type[Section] = ScenarioKeys, prefix: str = "") -> Iterator[str]:
     """Every dotted key, sections included."""
     for name, entry in section.model_fields.items():
-        yield prefix + name
+        yield prefix + (entry.alias or name)
         if inner := _section_in(entry.annotation):
             yield from known_keys(inner, f"{prefix}{name}.")
 
@@ -114,6 +114,9 @@ def _complaint(fault: ErrorDetails) -> str:
 def _remedy_for_unknown(section: str, name: str) -> str:
     """Suggest the key that was most likely meant, in this section or in another."""
     name = name[:_LONGEST_KEY].lower()
+    for reading in PAIR_SECTIONS:  # The keys that read a table are looked for beside the one that names it.
+        if TABLE_KEYS[reading].startswith(f"{section}.") and is_key(reading, name):
+            return _suggest_moving(name, reading)
     here = []
     section_of: dict[str, str] = {}  # For each key of the other sections, the first that has it.
     for key in known_keys():
@@ -123,10 +126,10 @@ def _remedy_for_unknown(section: str, name: str) -> str:
         else:
             section_of.setdefault(its_name, its_section)
 
+    if longer := [key for key in here if key.startswith(f"{name}_") or key == f"{name}s"]:
+        return f"Did you mean {longer[0]!r}?"
     if name in section_of and name not in here:
         return _suggest_moving(name, section_of[name])
-    if longer := [key for key in here if key.startswith(f"{name}_")]:
-        return f"Did you mean {longer[0]!r}?"
     close_elsewhere = get_close_matches(name, section_of, cutoff=_LIKENESS_ELSEWHERE)
     if close_elsewhere and not get_close_matches(name, here):
         return _suggest_moving(close_elsewhere[0], section_of[close_elsewhere[0]])

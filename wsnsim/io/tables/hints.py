@@ -54,7 +54,7 @@ def note_setting(name: str, what: str, file: TableFile) -> bool:
     topic = "sink" if mentions_sink(name) else interpret(last_part).role
     if topic not in _REMEDIES:
         return False
-    if file.section == "sensors" and file.key == "file":
+    if file.section == "sensors":
         file.note(f"{what} is not used. {_REMEDIES[topic]}")
     return True
 
