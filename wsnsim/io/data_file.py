@@ -24,8 +24,10 @@ class Reading:
     """The key that chooses the table among those of its file: "sheet", "list" or "layer"."""
     part: str = ""
     delimiter: str = ""
-    orientation: str = ""
-    """What a row stands for, in words."""
+    row_is: str = ""
+    """What a row stands for, such as "sensor". If the table is `transposed`, a column does."""
+    column_is: str = ""
+    """The same for the columns of a matrix."""
     transposed: bool = False
     columns: dict[str, str | int] = field(default_factory=dict)
     """The column of each role: its heading, or its number from 1 if it has none."""
@@ -47,6 +49,8 @@ class DataFile(Generic[Options_co]):
     """The scenario's keys, so that no notice offers a table that it already has."""
     parts_in_use: Set[str] = frozenset()
     """The sheets or lists of this file that other tables have taken."""
+    known_ids: Set[str] = frozenset()
+    """The ids that a table of pairs refers to. A row that starts with one is not a title."""
     in_memory: TableInMemory | None = None
     """What stands in for the file. `path` is then only a name for messages."""
     lists_positions: bool = True

@@ -14,6 +14,8 @@ LONGEST_REASON = 100
 """Characters of another library's error that a message quotes."""
 LONGEST_EXCERPT = 20
 """Characters of a file's own text that a message quotes, where a number or a word is expected."""
+IDS_TO_SUGGEST = 2000
+"""Looking for a similar id among more would delay the message."""
 EXPORT_REMEDY = "Export the data as CSV or GeoJSON."
 
 

@@ -166,6 +166,8 @@ class LinkColumns(ColumnChoices):
     to: ColumnChoice = None
     delivery: ColumnChoice = None
     loss: ColumnChoice = None
+    received: ColumnChoice = None
+    sent: ColumnChoice = None
     back: ColumnChoice = None
 
 

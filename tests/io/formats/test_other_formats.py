@@ -125,6 +125,12 @@ def test_tsplib(tmp_path):
     assert np.diff(globe.sensor_xy, axis=0)[0] == pytest.approx([0, 1850], abs=2)  # one minute of latitude
 
 
+@pytest.mark.parametrize(("kind", "words"), [("ATT", "over √10"), ("MAN_2D", "not the Euclidean")])
+def test_tsplib_distances_of_another_kind_get_a_notice(tmp_path, kind, words):
+    scenario = load(tmp_path / "a.tsp", f"EDGE_WEIGHT_TYPE : {kind}\nNODE_COORD_SECTION\n1 0 0\n2 30 40\n")
+    assert words in scenario.notices[0]
+
+
 @pytest.mark.parametrize("name", ["a.kml", "a.kmz"])
 def test_kml_gives_sensors_field_and_walls(tmp_path, name):
     content = KML if name == "a.kml" else zipped({"files/icon.png": "", "site.kml": KML})

@@ -118,9 +118,9 @@ def test_a_link_matrix_keeps_a_listed_sink_in_its_place():
         (with_sensing, ",p,q\na,1,0\nz,0,0\n", "line 3: 'z' is not a sensor"),
         (with_sensing, "sensor,point\na,\n", "line 2: an id is blank"),
         (with_sensing, "sensor,point\n", "no sensor a point"),
-        (with_sensing, "point\np\nq\n", "no sensor a point"),
-        (with_sensing, "", "empty"),
-        (with_sensing, ",p,q\na,1,0.5\n", "line 2: 0.5 is neither 0 nor 1"),
+        (with_sensing, "point\np\nq\n", "too few columns"),
+        (with_sensing, "", "no sensor a point"),
+        (with_sensing, ",p,q\na,1,0.5\n", "line 2: '0.5' is neither 0 nor 1"),
         (with_sensing, ",p,p\na,1,0\n", "repeated heading"),
         (with_sensing, np.ones((4, 3)), "sensors.sensing_table: the matrix has 4 rows"),
         (with_sensing, np.ones((3, 3, 3)), "shape"),
@@ -128,10 +128,10 @@ def test_a_link_matrix_keeps_a_listed_sink_in_its_place():
         (with_links, "from,to,delivery\na,b,1\nb,x,1\n", "line 3: 'x' is not a sensor or sink"),
         (with_links, ",a,b,x\na,0,1,0\nb,1,0,0\n", "line 1: 'x' is not a sensor or sink"),
         (with_links, "from,to,delivery\na,b,85\n", "line 2: '85' is not a number from 0 to 1"),
-        (with_links, "from,to,delivery\na,b,nan\n", "line 2"),
+        (with_links, "from,to,delivery\na,b,inf\n", "line 2"),
         (with_links, "from,to,delivery\na,b,0,5\nb,a,1\n", "line 2.*4 cells"),
         (with_links, "from,to,rssi\na,b,-80\n", "named delivery"),
-        (with_links, "from,to,delivery\na,b,1\na,b,0.5\n", "line 3.*another delivery in line 2"),
+        (with_links, "from,to,delivery\na,b,1\na,b,0.5\n", "line 3.*another value in line 2"),
     ],
 )
 def test_faulty_tables(load, table, words):
@@ -153,11 +153,20 @@ def test_limits_of_tables_and_walls(monkeypatch):
         wsnsim.load_scenario("office")
 
 
-@pytest.mark.parametrize("weight", [0, 1.5, -1, 10**7])
+@pytest.mark.parametrize("weight", [1.5, -1, 10**7])
 def test_a_weight_is_whole_and_within_its_limit(weight):
     demand = {"file": pd.DataFrame({"x": [1, 2], "y": [1, 2], "w": [1, weight]}), "columns": {"weight": "w"}}
     with pytest.raises(InputError, match=r"demand\.file, row 2: w = .* whole number"):
         wsnsim.load_scenario("40x4", {"demand": demand})
+
+
+def test_a_point_of_weight_0_is_left_out():
+    demand = {"file": pd.DataFrame({"x": [1, 2, 3], "y": [1, 2, 3], "w": [12, 0, 3]}), "columns": {"weight": "w"}}
+    scenario = wsnsim.load_scenario("40x4", {"demand": demand})
+    assert (scenario.demand_xy.tolist(), scenario.point_weight.tolist()) == ([[1, 1], [3, 3]], [12, 3])
+    assert "weight 0 are left out (1); the first is row 2" in scenario.notices[0]
+    with pytest.raises(InputError, match="every weight is 0"):
+        wsnsim.load_scenario("40x4", {"demand": demand | {"file": demand["file"].assign(w=0)}})
 
 
 def test_a_file_without_positions_keeps_its_other_columns():

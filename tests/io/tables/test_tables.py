@@ -175,3 +175,74 @@ def test_refusals_name_file_place_and_remedy(load, content, words):
     with pytest.raises(InputError) as refusal:
         load(content)
     assert [word for word in ["nodes.csv", *words] if word not in str(refusal.value)] == []
+
+
+@pytest.mark.parametrize("delimiter", [",", ", ", ";", "\t", "|"])
+@pytest.mark.parametrize("header", [[["id", "x", "y", "floor", "year", "remark"]], []])
+@pytest.mark.parametrize("position", [["", ""], ["8", ""], ["NA", "NA"]])
+def test_a_blank_cell_shifts_no_row(load, delimiter, header, position):
+    rows = [
+        ["a", "4.5", "6", "1", "2023", ""],
+        ["b", "12", "7", "1", "2023", "ok"],
+        ["d", "20", "9", "2", "2024", "ok"],
+    ]
+    rows.insert(2, ["node 3", *position, "2", "2024", "not placed yet"])
+    content = "".join(delimiter.join(row) + "\n" for row in header + rows)
+    assert load(content, skip_unplaced=True).sensor_xy.tolist() == [[4.5, 6], [12, 7], [20, 9]]
+    with pytest.raises(InputError, match=f"line {3 + len(header)}"):
+        load(content)
+
+
+def test_spaces_hide_no_blank_cell(load):
+    aligned = "id  x   y   battery  year\na   4   6   100      2023\nb   12  7   100      2023\n"
+    assert load(aligned + "c   5   5\n").battery_mah.tolist() == [100, 100, 400]
+    for content in (aligned + "c           100      2024\n", "id x y z\na 4.5 6.5 1\nb 1.5 7.5 1\nc  2 2024\n"):
+        with pytest.raises(InputError, match=r"line 4.*Write NA"):
+            load(content)
+    assert load(aligned + "c   NA  NA  100      2024\n", skip_unplaced=True).sensor_ids == ("a", "b")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "name,x,y\nGate,1.5,2.25\n,30,-4.5\n",
+        "Site name,x,y\nGate,1.5,2.25\nGate,30,-4.5\n",
+        '<gpx><wpt lon="8" lat="47"><name>Gate</name></wpt><wpt lon="8.001" lat="47"/></gpx>',
+        "<kml>"
+        + "<Placemark><name>Untitled</name><Point><coordinates>8,47</coordinates></Point></Placemark>" * 2
+        + "</kml>",
+    ],
+)
+def test_blank_or_repeated_names_give_way_to_numbers(load, content):
+    scenario = load(content)
+    assert scenario.sensor_ids == ("1", "2")
+    assert noticed(scenario, "blank or repeated")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        '{"x": 1.5, "y": 2.25}\n\n{"x": 30, "y": -4.5}\n',
+        '{\n "x": 1.5,\n "y": 2.25\n}\n{\n "x": 30,\n "y": -4.5\n}\n',
+        "[1.5, 2.25]\n[30, -4.5]\n",
+        '{"site": "shed", "nodes": 2}\nx,y\n1.5,2.25\n30,-4.5\n',
+    ],
+)
+def test_json_lines_and_a_header_line(load, content):
+    assert load(content, "nodes.json").sensor_xy.tolist() == XY
+
+
+def test_na_takes_the_scenarios_value(load):
+    assert load("x,y,battery\n1,2,NA\n3,4,50\n").battery_mah.tolist() == [400, 50]
+
+
+def test_a_sink_may_be_saved_as_a_float(tmp_path):
+    (tmp_path / "nodes.csv").write_text("id,x,y\n0.0,0,0\n1.0,1,1\n")
+    scenario = wsnsim.load_scenario(tmp_path / "nodes.csv", {"sinks": [{"id": "0"}]})
+    assert (scenario.sensor_ids, scenario.sink_ids) == (("1.0",), ("0.0",))
+
+
+def test_a_flag_is_noticed_far_below_the_first_rows(load):
+    content = "x,y,on\n" + "".join(f"{k},{k % 7},{int(k < 300)}\n" for k in range(301))
+    assert noticed(load(content), "column 'on' sorts the rows")
+    assert len(load(content, rows={"column": "on", "keep": 1}).sensor_ids) == 300

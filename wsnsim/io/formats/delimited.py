@@ -4,12 +4,13 @@ import csv
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
 from wsnsim.io import wkt
 from wsnsim.io.data_file import TableFile
 from wsnsim.io.messages import shown
+from wsnsim.io.tables.cells import is_missing
 from wsnsim.io.tables.columns import position_columns
 from wsnsim.io.tables.hints import note_remark
 from wsnsim.io.tables.numerals import is_numeral
@@ -18,6 +19,7 @@ from wsnsim.io.tables.preamble import (
     ROWS_BELOW_ANY_TITLE,
     find_header,
     holds_position,
+    is_header,
     to_sheet,
     usual_width,
 )
@@ -27,13 +29,15 @@ from wsnsim.model.limits import MAX_DEMAND_POINTS, MAX_LINE_LENGTH, MIB
 _SPACES = " "
 _SPACES_OR_COMMAS = " ,"
 _LOOSE_DELIMITERS = (_SPACES, _SPACES_OR_COMMAS)
-"""A run of these separates two cells, so no cell can be blank."""
+"""A run of spaces separates two cells, so only quotes or two commas can show a blank one."""
 _CSV_DELIMITERS = ("\t", ";", ",", "|")
 """Of delimiters that fit equally well, the first is taken. These come before the loose ones."""
 _COMMENT_MARKS = ("#", "//", "%", "```")
 
 _PROBE = 2000
 """Characters of a line that are looked at to find the delimiter."""
+_TITLE_LINES = 10
+"""The header of a table with no positions is looked for in so many lines."""
 _PIECE = MIB // 16
 """Characters that are split into lines at a time: many lines, but no noticeable wait."""
 _END = "\x00end"
@@ -51,6 +55,8 @@ _LOOSE_CELL = re.compile(
 )
 _QUOTE_BRACKET_OR_COMMENT = re.compile(r'["(\[#/]')
 _TRAILING_COMMENT = re.compile(r"\s(#|//)\s.*")
+_GAP = re.compile(r"\S\s\s+\S")
+_BLANK_BETWEEN_COMMAS = re.compile(r"(?<=,)\s*(?=,)")
 _ID_WITH_HASH = re.compile(r"#\w")
 _MARK_JOINED_TO_WORD = re.compile(r"(#|%|//)\w")
 """A line that starts so may be a row, where "# a" is surely a comment."""
@@ -70,6 +76,7 @@ class _PositionsFit(NamedTuple):
 class _ShapeFit(NamedTuple):
     """How well a delimiter splits any other table. Fits compare field by field, and the greater is better."""
 
+    finds_header: bool
     finds_columns: bool
     full_last_rows: int
     is_csv: bool
@@ -86,7 +93,8 @@ def read_delimited(text: str, file: TableFile) -> Sheet:
     delimiter = _best_delimiter(head, file)
     first_rows = _probed(head, delimiter)
     has_geometries = any(wkt.GEOMETRY_START.search(line, 0, _PROBE) for line in head)
-    if has_geometries and find_header(first_rows, file) is None:
+    has_header = find_header(first_rows, file) is not None
+    if has_geometries and not has_header and not file.options.delimiter:
         delimiter = _delimiter_between_geometries(head)
     elif file.lists_positions and not any(map(holds_position, first_rows)):
         with_hash_ids = _read_with_hash_ids(text, file)
@@ -95,7 +103,10 @@ def read_delimited(text: str, file: TableFile) -> Sheet:
 
     rows = _rows(_uncommented(text, delimiter, file), delimiter, file)
     sheet = to_sheet(rows, file, delimiter=delimiter)
-    if sheet.header or not head:
+    file.reading.delimiter = delimiter
+    if delimiter in _LOOSE_DELIMITERS and not file.options.delimiter:
+        sheet = replace(sheet, rows=_without_hidden_blanks(sheet.rows, text, file))
+    if sheet.header or has_header or not head:
         return sheet
     width = len(_split(head[-1], delimiter))
     return replace(sheet, header=_commented_header(text, delimiter, width, file))
@@ -115,15 +126,75 @@ def _read_with_hash_ids(text: str, file: TableFile) -> Sheet | None:
 
 
 def _best_delimiter(lines: list[str], file: TableFile) -> str:
-    """The delimiter that splits the first lines best."""
+    """The delimiter that the user gives, or else the one that splits the first lines best."""
+    if file.options.delimiter:
+        return file.options.delimiter
     delimiters = [*_CSV_DELIMITERS, _SPACES]
     words = (word for line in lines for word in line[:_PROBE].split())
     has_decimal_commas = any("," in word and is_numeral(word) for word in words)
     if not has_decimal_commas:  # Splitting at commas as well as spaces would tear them apart.
         delimiters.append(_SPACES_OR_COMMAS)
-    if file.lists_positions:
-        return max(delimiters, key=lambda delimiter: _positions_fit(lines, delimiter, file))
-    return max(delimiters, key=lambda delimiter: _shape_fit(lines, delimiter))
+    if not file.lists_positions:
+        return max(delimiters, key=lambda delimiter: _shape_fit(lines, delimiter, file))
+    # Spaces may find more positions, but only by moving other numbers into the blank cells of such a table.
+    regular = [delimiter for delimiter in _CSV_DELIMITERS if _is_regular(_probed(lines, delimiter), file)]
+    return max(regular or delimiters, key=lambda delimiter: _positions_fit(lines, delimiter, file))
+
+
+def _is_regular(rows: list[list[str]], file: TableFile) -> bool:
+    """Whether the rows are a table of positions whose cells stand in columns, as far as its coordinates.
+
+    They do not where tabs only line the text up. Some values are then past the header, or under no name. With no
+    header, the sign is that rows with blank cells are as wide as the rest.
+    """
+    header_index = find_header(rows, file)
+    if header_index is None:
+        split_rows = [row for row in rows if len(row) > 1]
+        have_one_width = len(set(map(len, split_rows))) == 1
+        has_blanks = any(is_missing(cell) for row in split_rows for cell in row[:-1])
+        return have_one_width and has_blanks and any(map(holds_position, rows))
+    header = rows[header_index]
+    body = rows[header_index + 1 :]
+    last_axis = max(position_columns(header, file))
+    has_gaps = not all(name.strip() for name in header[1:last_axis])
+    return not has_gaps and any(map(holds_position, body)) and max(map(len, body)) <= len(header)
+
+
+def _without_hidden_blanks(rows: Iterable[Row], text: str, file: TableFile) -> Iterator[Row]:
+    """The rows of a table that spaces split. One is refused if it lacks a number, and its later cells would move up."""
+    rows = iter(rows)
+    head = list(islice(rows, HEAD_ROWS))
+    width = usual_width([cells[: _last_number(cells) + 1] for _, cells in head])
+    lines: list[str] = []
+    for number, cells in chain(head, rows):
+        if 1 < len(cells) < width and any(map(is_numeral, cells)):
+            lines = lines or text.expandtabs().split("\n")
+            full_lines = [lines[full - 1] for full, its_cells in head if len(its_cells) >= width]
+            if _skips_a_column(lines[number - 1], len(cells), full_lines):
+                raise file.error(
+                    f"{shown(cells)} has {len(cells)} cells where {width} are expected, and spaces cannot show which "
+                    "are blank. Write NA in each blank cell.",
+                    f"line {number}",
+                )
+        yield number, cells
+
+
+def _skips_a_column(line: str, count: int, full_lines: list[str]) -> bool:
+    """Whether a line has a wide gap, and the last of its `count` cells lies past that column in the lined-up rows."""
+    if not _GAP.search(line):
+        return False
+    start = _cell_span(line, count).start()
+    return all(start >= _cell_span(full, count).end() for full in full_lines if _GAP.search(full))
+
+
+def _cell_span(line: str, number: int) -> re.Match[str]:
+    """The cell of a line that has this number, from 1, or else its last."""
+    return list(_LOOSE_CELL.finditer(line))[:number][-1]
+
+
+def _last_number(cells: list[str]) -> int:
+    """The index of the last cell that is a number, or -1."""
+    return max((index for index, cell in enumerate(cells) if is_numeral(cell)), default=-1)
 
 
 def _positions_fit(lines: list[str], delimiter: str, file: TableFile) -> _PositionsFit:
@@ -148,11 +219,12 @@ def _word_count(row: list[str]) -> int:
     return sum(not is_numeral(cell) for cell in row if cell.strip())
 
 
-def _shape_fit(lines: list[str], delimiter: str) -> _ShapeFit:
+def _shape_fit(lines: list[str], delimiter: str, file: TableFile) -> _ShapeFit:
     rows = _probed(lines, delimiter)
     width = usual_width(rows)
     full_last_rows = sum(len(row) >= width for row in rows[-ROWS_BELOW_ANY_TITLE:])
-    return _ShapeFit(width > 1, full_last_rows, delimiter in _CSV_DELIMITERS)
+    finds_header = any(len(row) >= width and is_header(row[:width], file) for row in rows[:_TITLE_LINES])
+    return _ShapeFit(finds_header, width > 1, full_last_rows, delimiter in _CSV_DELIMITERS)
 
 
 def _delimiter_between_geometries(lines: list[str]) -> str:
@@ -211,7 +283,7 @@ def _uncommented(text: str, delimiter: str, file: TableFile) -> Iterator[str]:
 
 
 def _commented_header(text: str, delimiter: str, width: int, file: TableFile) -> list[str]:
-    """The names in a comment such as "# id x y", if they are as many as the columns and include the coordinates."""
+    """The names in a comment such as "# id x y", if they are as many as the columns and make a header."""
     head = islice(_lines(text, file), HEAD_ROWS)
     for line in filter(_is_comment, head):
         comment = _COMMENT_OPENING.sub("", line)
@@ -221,7 +293,7 @@ def _commented_header(text: str, delimiter: str, width: int, file: TableFile) ->
             _split(comment, _SPACES_OR_COMMAS),
         )
         for names in readings:
-            if len(names) == width and position_columns(names, file):
+            if len(names) == width and is_header(names, file):
                 return [names[0] or "#", *names[1:]]
     return []
 
@@ -231,7 +303,7 @@ def _split(line: str, delimiter: str) -> list[str]:
     if delimiter not in _LOOSE_DELIMITERS:
         return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
     if delimiter == _SPACES_OR_COMMAS:
-        line = line.replace(",", " ")
+        line = _BLANK_BETWEEN_COMMAS.sub('""', line).replace(",", " ")
     if not _QUOTE_BRACKET_OR_COMMENT.search(line):
         return line.split()
     line = _TRAILING_COMMENT.sub("", line)

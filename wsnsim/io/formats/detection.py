@@ -4,7 +4,7 @@ from wsnsim.io.data_file import TableFile
 from wsnsim.io.formats.arrays import is_mat, is_npy, read_mat, read_npy, read_npz
 from wsnsim.io.formats.delimited import read_delimited
 from wsnsim.io.formats.in_memory import read_in_memory
-from wsnsim.io.formats.json_positions import is_json, read_json
+from wsnsim.io.formats.json_positions import is_json, json_header_line, read_json
 from wsnsim.io.formats.ns2 import is_ns2, read_ns2
 from wsnsim.io.formats.records import points_sheet
 from wsnsim.io.formats.tsplib import is_tsplib, read_tsplib
@@ -12,6 +12,7 @@ from wsnsim.io.formats.xlsx import is_xlsx, read_xlsx
 from wsnsim.io.formats.xml_positions import read_xml
 from wsnsim.io.geo.geojson import Layer
 from wsnsim.io.geo.sources import layer_or_text, open_file
+from wsnsim.io.messages import shown
 from wsnsim.io.tables.sheet import Sheet
 from wsnsim.io.xml_text import is_xml
 
@@ -38,6 +39,9 @@ def read_sheet(file: TableFile) -> Sheet:
 
 def _read_text(text: str, file: TableFile) -> Sheet:
     suffix = file.path.suffix.lower()
+    if header_line := json_header_line(text):
+        file.note(f"the line above the table, {shown(header_line)}, is skipped.")
+        return read_delimited(text.replace(header_line, "", 1), file)
     if is_json(text, suffix):
         return read_json(text, file)
     if is_xml(text, suffix):

@@ -1,12 +1,14 @@
-"""Reads a data frame or an array. Its cells become text, so that all the checks of a file apply."""
+"""Reads a data frame, an array or a list of dicts. Its cells become text, so that all the checks of a file apply."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from wsnsim.io.data_file import TableFile
+from wsnsim.io.formats.records import records_sheet
 from wsnsim.io.table_in_memory import is_frame
+from wsnsim.io.tables.cells import cell_text
 from wsnsim.io.tables.preamble import to_sheet
 from wsnsim.io.tables.sheet import Row, Sheet
 from wsnsim.model.limits import MAX_MATRIX_CELLS
@@ -27,6 +29,9 @@ def read_in_memory(table: Any, file: TableFile) -> Sheet:
 def _read_array(array: Any, file: TableFile) -> Sheet:
     if array.dtype.names:  # A structured array comes as one column of records.
         return Sheet(list(array.dtype.names), _rows(array[:, 0].tolist()), "row")
+    if all(isinstance(cell, Mapping) for cell in array.flat):  # So does a list of dicts.
+        records = [{str(key): value for key, value in record.items()} for record in array.flat]
+        return records_sheet(records, file, "row")
     rows = _rows(row.tolist() for row in np.asarray(array))
     may_hold_text = array.dtype.kind in "OU"
     if file.lists_positions and may_hold_text:  # Then its first row may be a header.
@@ -39,7 +44,7 @@ def _read_frame(frame: Any) -> Sheet:
     if any(frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
     has_row_labels = not _is_default(frame.index)
-    names = [_text(name) for name in frame.columns]
+    names = [cell_text(name) for name in frame.columns]
     if has_row_labels:
         header = ["", *names]
     elif _is_default(frame.columns):
@@ -58,11 +63,4 @@ def _is_default(labels: Any) -> bool:
 
 def _rows(rows: Iterable[Any]) -> Iterator[Row]:
     for number, row in enumerate(rows, 1):
-        yield number, [_text(value) for value in row]
-
-
-def _text(value: object) -> str:
-    """A value as the text of a cell. The id 1.0 becomes 1, and NaN becomes a blank."""
-    if isinstance(value, float):
-        return "" if np.isnan(value) else repr(float(value)).removesuffix(".0")
-    return "" if value is None else str(value)
+        yield number, [cell_text(value) for value in row]

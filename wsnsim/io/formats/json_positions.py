@@ -1,4 +1,4 @@
-"""Reads positions from GeoJSON points and from JSON lists of records."""
+"""Reads a table from GeoJSON, JSON or JSON Lines."""
 
 import re
 
@@ -13,6 +13,9 @@ _ONE_TO_A_LINE = (".jsonl", ".ndjson")
 _SUFFIXES = (".json", ".geojson", *_ONE_TO_A_LINE)
 _JSON_START = re.compile(r'\s*[\[{]\s*[\[{"]')
 """A bracket, and then another or a quote. One bracket alone may start the title of a table."""
+_OBJECT_ABOVE_TEXT = re.compile(r"\s*+(?P<line>\{[^\n]*+)\s*+[^\s\[{]")
+_BETWEEN_VALUES = re.compile(r"(?<=[\]}])[ \t]*+\n\s*+(?=(?P<opening>[\[{]))")
+"""A line that closes a bracket, before one that opens another. Within one value, a comma would stand between them."""
 _FEW_MEMBERS = 3
 """Arrays and objects at the top level. GeoJSON has its features, and perhaps a crs and a bounding box."""
 
@@ -21,10 +24,20 @@ def is_json(text: str, suffix: str) -> bool:
     return suffix in _SUFFIXES or _JSON_START.match(text) is not None
 
 
+def json_header_line(text: str) -> str:
+    """The first line, if it is an object of settings above a table that is not JSON. Traces of testbeds have one."""
+    match = _OBJECT_ABOVE_TEXT.match(text)
+    line = match["line"].rstrip() if match else ""
+    is_whole = line.endswith("}") and line.count("{") == line.count("}")
+    return line if is_whole else ""
+
+
 def read_json(text: str, file: TableFile) -> Sheet:
-    if file.path.suffix.lower() in _ONE_TO_A_LINE:
-        records = [line for line in text.split("\n") if line.strip()]
-        text = "[" + ",\n".join(records) + "]"
+    opening = text.lstrip()[:1]
+    is_one_to_a_line = file.path.suffix.lower() in _ONE_TO_A_LINE
+    if is_one_to_a_line or any(joint["opening"] == opening for joint in _BETWEEN_VALUES.finditer(text)):
+        # JSON Lines become one list. The lines keep their numbers.
+        text = "[" + _BETWEEN_VALUES.sub(r",\g<0>", text) + "]"
     checked = JsonText(text, file.path)
     _check_row_count(checked.container_counts, file)
     document = checked.parse()

@@ -27,6 +27,8 @@ def main() -> None:
 
 
 def _as_json(value: object) -> object:
+    if hasattr(value, "toarray"):  # A sparse matrix.
+        value = value.toarray()
     return value.tolist() if isinstance(value, np.ndarray) else str(value)
 
 

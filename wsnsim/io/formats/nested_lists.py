@@ -1,8 +1,7 @@
-"""Finds the list of positions in a JSON document or among a file's variables, and the sinks beside it."""
+"""Finds a table among the lists of a JSON document or the variables of a file, and the sinks beside it."""
 
-import json
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import islice
 from typing import Any
@@ -14,13 +13,14 @@ from wsnsim.io.messages import shown
 from wsnsim.io.tables.columns import position_columns
 from wsnsim.io.tables.headings import COMPASS_LETTERS
 from wsnsim.io.tables.hints import mentions_sink, note_setting
+from wsnsim.io.tables.pair_headings import ENDS, is_pair_header
+from wsnsim.io.tables.parts import choose_part, is_for_another, note_other_table
 from wsnsim.io.tables.sheet import Sheet
 
 _Path = tuple[str, ...]
 """The keys that lead to a value. The items of a list are numbered from 1."""
-_LIKELY_NAMES = {"sensors": "sensor|node|mote", "demand": "demand|target|poi"}
-"""What is found in the name of the list that each section of a scenario wants."""
-_EMPTY_NAME = "^$"
+_Finder = Callable[[Any, TableFile], list[Any]]
+"""Gives the rows or records of a value that is a table of the wanted kind, and nothing for any other."""
 _MOST_MEMBERS = 1000
 """Of one object or list, those that are searched. More are data, and not structure."""
 _SAMPLE = 10
@@ -32,14 +32,17 @@ _MOST_COLUMNS = 20
 
 
 def document_sheet(document: Any, file: TableFile) -> Sheet:
-    """The sheet for the document's list of positions. For sensors, it includes any sinks that are listed apart."""
-    lists = dict(_position_lists(document, (), file))
+    """The sheet for the document's table. For sensors, it includes any sinks that are listed apart."""
+    lists = _candidate_lists(document, file)
     paths = _chosen_paths(list(lists), file)
     if not paths:
         return records_sheet(_records_without_positions(document, file), file)
     records = [record for path in paths for record in lists[path]]
     sheet = records_sheet(records, file)
-    if file.section != "sensors" or not file.lists_positions:
+    if any(paths):
+        file.reading.part_kind = "list"
+        file.reading.part = file.options.list or _dotted(paths[0])
+    if file.section != "sensors":
         return sheet
     sinks = _sinks_among(_neighbours(document, paths, sheet.header), file)
     if not sinks:
@@ -56,14 +59,80 @@ def _members(value: Any) -> Iterator[tuple[str, Any]]:
             yield str(number), item
 
 
-def _position_lists(value: Any, path: _Path, file: TableFile) -> Iterator[tuple[_Path, list[Any]]]:
-    """Every list of positions within a value. One inside another is looked for only if the user names a list."""
-    records = _records(value, file)
+def _candidate_lists(document: Any, file: TableFile) -> dict[_Path, list[Any]]:
+    """The records of each list that may be the table. Where positions may be left out, those with them come first."""
+    if file.lists_pairs:
+        return dict(_lists(document, (), _pair_records, file))
+    lists = dict(_lists(document, (), _records, file))
+    if file.lists_positions or any(not is_for_another(_dotted(path), file) for path in lists):
+        return lists
+    return lists | dict(_lists(document, (), _id_records, file))
+
+
+def _lists(value: Any, path: _Path, find: _Finder, file: TableFile) -> Iterator[tuple[_Path, list[Any]]]:
+    """Every table within a value. One inside another is looked for only if the user names a list."""
+    records = find(value, file)
     if records:
         yield path, records
     if not records or file.options.list:
         for name, member in _members(value):
-            yield from _position_lists(member, (*path, name), file)
+            yield from _lists(member, (*path, name), find, file)
+
+
+def _is_flat(value: Any) -> bool:
+    """Whether the value is a list or an object that holds no others."""
+    if not isinstance(value, list | dict):
+        return False
+    items = value.values() if isinstance(value, dict) else value
+    return not any(isinstance(item, list | dict) for item in islice(items, _SAMPLE))
+
+
+def _id_records(value: Any, _: TableFile) -> list[Any]:
+    """The nodes in a list of records or of bare ids."""
+    if not isinstance(value, list):
+        return []
+    return [[item] for item in value] if _is_flat(value) else value
+
+
+def _pair_records(value: Any, file: TableFile) -> list[Any]:
+    """The pairs in a list of rows or records, an object of columns, or an object with a list or a row for each id."""
+    if isinstance(value, list):
+        return [] if _is_flat(value) else value
+    if not isinstance(value, dict):
+        return []
+    records = _split_frame(value) or _pairs_from_columns(value, file)
+    if records or not all(map(_is_flat, value.values())):
+        return records
+    if _holds_only_objects(value):
+        return _with_keys_as_ids(value)
+    first, second = ENDS[file.section]
+    return [{first: key, second: items} for key, items in value.items()]
+
+
+def _pairs_from_columns(value: dict[str, Any], file: TableFile) -> list[Any]:
+    """The pairs in {"from": [..], "to": [..]}. The columns are the members of one length whose names make a header."""
+    members = {name: item for name, item in _members(value) if _is_flat(item)}
+    has_a_matrix = any(isinstance(item, list) and not _is_flat(item) for _, item in _members(value))
+    if has_a_matrix and file.section == "sensing":
+        return []  # Lists of sensors and of points only label that matrix.
+    for example in islice(members.values(), _MOST_COLUMNS):
+        names = [name for name, item in members.items() if _are_alike(item, example)]
+        if is_pair_header(names, file):
+            return _zipped(members, example, file)
+    return []
+
+
+def _split_frame(value: dict[str, Any]) -> list[Any]:
+    """The rows of a data frame that pandas wrote with orient="split". A square matrix keeps the labels of its rows."""
+    names = value.get("columns")
+    rows = value.get("data")
+    if not (isinstance(names, list) and isinstance(rows, list)):
+        return []
+    labels = value.get("index")
+    if labels != names or len(rows) != len(names) or not all(isinstance(row, list) for row in rows):
+        return [names, *rows]
+    labelled = [[label, *row] for label, row in zip(names, rows, strict=True)]
+    return [["", *names], *labelled]
 
 
 def _is_located_record(value: Any, file: TableFile) -> bool:
@@ -92,9 +161,7 @@ def _records(value: Any, file: TableFile) -> list[Any]:
         return value if has_positions else []
     if not isinstance(value, dict) or not value:
         return []
-    if isinstance(value.get("columns"), list) and isinstance(value.get("data"), list):  # pandas' orient="split"
-        return [value["columns"], *value["data"]]
-    return _records_from_columns(value, file) or _records_by_id(value, file)
+    return _split_frame(value) or _records_from_columns(value, file) or _records_by_id(value, file)
 
 
 def _records_by_id(value: dict[str, Any], file: TableFile) -> list[Any]:
@@ -127,15 +194,19 @@ def _records_from_columns(value: dict[str, Any], file: TableFile) -> list[Any]:
     y = columns[y_name]
     if not _are_alike(x, y):
         raise file.error(f"{x_name!r} has {len(x):,} values and {y_name!r} has {len(y):,}. Make them match.")
-    if len(x) > file.row_limit:
-        raise file.too_many_rows()
+    return _zipped(columns, x, file)
 
+
+def _zipped(members: dict[str, Any], example: Any, file: TableFile) -> list[Any]:
+    """The records that the members make as columns, of those that are like the example."""
+    if len(example) > file.row_limit:
+        raise file.too_many_rows()
     table = {}
-    for name, column in columns.items():
+    for name, column in members.items():
         # Beside two or three sensors, the position of a sink is as long as a column.
         is_a_sink = mentions_sink(name) and _is_bare_position(column)
-        if _are_alike(column, x) and not is_a_sink:
-            table[name] = column if isinstance(column, list) else [column.get(key) for key in x]
+        if _are_alike(column, example) and not is_a_sink:
+            table[name] = column if isinstance(column, list) else [column.get(key) for key in example]
     rows = zip(*table.values(), strict=True)
     return [dict(zip(table, row, strict=True)) for row in rows]
 
@@ -164,17 +235,8 @@ def _chosen_paths(paths: list[_Path], file: TableFile) -> list[_Path]:
     candidates = not_sinks or paths
     if len(candidates) < 2:
         return candidates
-    likely = _likely_paths(candidates, file.section)
-    key = f"{file.section}.list"
-    listed = shown([_dotted(path) for path in candidates])
-    if len(likely) == 1:
-        file.note(f"only the list {_dotted(likely[0])!r} is read, of {listed}. To change that, set {key}.")
-        return likely
-    first = likely[0] if likely else candidates[0]
-    example = json.dumps(_dotted(first), ensure_ascii=False)
-    raise file.error(
-        f"{listed} all list positions. Choose one, as in {key} = {example}. A * matches any part of a name."
-    )
+    by_name = {_dotted(path): path for path in candidates}
+    return [by_name[choose_part(list(by_name), "list", file)]]
 
 
 def _named_paths(wanted: str, paths: list[_Path], file: TableFile) -> list[_Path]:
@@ -187,21 +249,14 @@ def _named_paths(wanted: str, paths: list[_Path], file: TableFile) -> list[_Path
     return matches
 
 
-def _likely_paths(paths: list[_Path], section: str) -> list[_Path]:
-    """The list that is named as the section is, or else those with a likely name, or else those at the top level."""
-    if (section,) in paths:
-        return [(section,)]
-    pattern = _LIKELY_NAMES.get(section, _EMPTY_NAME)
-    well_named = [path for path in paths if re.search(pattern, path[-1].lower())]
-    return well_named or [path for path in paths if len(path) == 1]
-
-
 def _records_without_positions(document: Any, file: TableFile) -> list[Any]:
     """The records of a document with no positions, which may still be a table of ids or of pairs."""
     if isinstance(document, list):
         return document
     if isinstance(document, dict) and _holds_only_objects(document):
         return _with_keys_as_ids(document)
+    if file.lists_pairs:
+        raise file.error(f"{shown(document)} holds no table. Give a list of records, one for each pair, or a matrix.")
     raise file.error(f"{shown(document)} holds no list of positions. {EXAMPLE}")
 
 
@@ -237,11 +292,20 @@ def _sinks_among(members: Iterator[tuple[str, Any]], file: TableFile) -> list[An
         if records:
             sinks[name] = records
         elif isinstance(value, dict) and not is_about_sinks:
+            note_other_table(name, file)
             for key, item in islice(value.items(), _MOST_SETTINGS):
-                note_setting(f"{name}.{key}", f"{shown(key)} = {shown(item)}", file)
+                _note_member(f"{name}.{key}", item, file)
         else:
-            note_setting(name, f"{shown(name)} = {shown(value)}", file)
+            _note_member(name, value, file)
     return [record for records in sinks.values() for record in records]
+
+
+def _note_member(name: str, value: Any, file: TableFile) -> None:
+    """Say that a member is not used, if it seems to be a setting or another table."""
+    key = name.rpartition(".")[2]
+    is_a_setting = note_setting(name, f"{shown(key)} = {shown(value)}", file)
+    if not is_a_setting and isinstance(value, list) and value:
+        note_other_table(name, file)
 
 
 def _sink_records(value: Any, file: TableFile) -> list[Any]:

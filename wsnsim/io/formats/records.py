@@ -6,6 +6,7 @@ from typing import Any
 from wsnsim.io.data_file import TableFile
 from wsnsim.io.geo.geojson import Layer
 from wsnsim.io.messages import shown
+from wsnsim.io.tables.cells import cell_text
 from wsnsim.io.tables.preamble import to_sheet
 from wsnsim.io.tables.sheet import Row, Sheet
 from wsnsim.model.limits import MAX_COLUMNS
@@ -21,18 +22,18 @@ _Point = tuple[int, list[Any], Record]
 """The number of a point's feature, its coordinates and its properties."""
 
 
-def records_sheet(records: list[Any], file: TableFile) -> Sheet:
+def records_sheet(records: list[Any], file: TableFile, row_word: str = "record") -> Sheet:
     """The sheet for a list of rows, or for a list of objects, whose keys become the header."""
     if all(isinstance(record, list) for record in records):
-        rows = ([_text(value) for value in record] for record in records)
-        return to_sheet(enumerate(rows, 1), file, row_word="record")
+        rows = ([cell_text(value) for value in record] for record in records)
+        return to_sheet(enumerate(rows, 1), file, row_word=row_word)
     for number, record in enumerate(records, 1):
         if not isinstance(record, dict):
-            raise file.error(f"{shown(record)} is not a record. {EXAMPLE}", f"record {number}")
+            raise file.error(f"{shown(record)} is not a record. {EXAMPLE}", f"{row_word} {number}")
     flat = [with_nested_members(record) for record in records]
     header = _keys(flat)
-    rows = ([_text(record.get(key)) for key in header] for record in flat)
-    return Sheet(header, enumerate(rows, 1), "record")
+    rows = ([cell_text(record.get(key)) for key in header] for record in flat)
+    return Sheet(header, enumerate(rows, 1), row_word)
 
 
 def with_nested_members(record: Record) -> Record:
@@ -54,32 +55,23 @@ def _keys(records: list[Record]) -> list[str]:
     return list(keys)[:MAX_COLUMNS]
 
 
-def _text(value: object) -> str:
-    """A value as the text of a cell. The id 1.0 becomes 1."""
-    if type(value) is float:
-        is_nan = value != value  # NaN is how arrays leave a cell blank.
-        return "" if is_nan else repr(value).removesuffix(".0")
-    if value is None:
-        return ""
-    if isinstance(value, list | dict):
-        return shown(value)
-    return str(value)
-
-
 def points_sheet(layer: Layer, file: TableFile) -> Sheet:
     """The sheet for a layer's points, with a column for each property and then the coordinates."""
+    if file.lists_pairs:  # A map draws each pair as a line, whose properties say what it joins.
+        return records_sheet([feature.properties for feature in layer.features], file, layer.feature_word)
     points = list(_points(layer, file))
     keys = _keys([properties for _, _, properties in points])
     fixed = {"x": len(keys), "y": len(keys) + 1, "z": len(keys) + 2}
     header = [*keys, "x", "y", "height"]
-    return Sheet(header, _point_rows(points, keys), layer.feature_word, fixed=fixed, crs=layer.crs)
+    rows = _point_rows(points, keys)
+    return Sheet(header, rows, layer.feature_word, fixed=fixed, crs=layer.crs, ids_are_names=layer.ids_are_names)
 
 
 def _point_rows(points: list[_Point], keys: list[str]) -> Iterator[Row]:
     for number, position, properties in points:
-        cells = [_text(properties.get(key)) for key in keys]
-        height = _text(position[2]) if len(position) > 2 else ""
-        yield number, [*cells, _text(position[0]), _text(position[1]), height]
+        cells = [cell_text(properties.get(key)) for key in keys]
+        height = cell_text(position[2]) if len(position) > 2 else ""
+        yield number, [*cells, cell_text(position[0]), cell_text(position[1]), height]
 
 
 def _points(layer: Layer, file: TableFile) -> Iterator[_Point]:

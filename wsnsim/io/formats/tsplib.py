@@ -4,7 +4,7 @@ import math
 import re
 
 from wsnsim.io.data_file import TableFile
-from wsnsim.io.messages import LONGEST_EXCERPT
+from wsnsim.io.messages import LONGEST_EXCERPT, shown
 from wsnsim.io.tables.sheet import Row, Sheet, padded
 
 _SIGNATURE = re.compile(r"^[ \t]*(EDGE_WEIGHT_TYPE[ \t]*:|NODE_COORD_SECTION)", re.MULTILINE)
@@ -12,6 +12,8 @@ _KEYWORD_AND_VALUE = re.compile(r"([A-Z_]+)[ \t]*:[ \t]*(\S*)")
 _SECTION_END = re.compile(r"\n[ \t]*(?:EOF|[A-Z_]+_SECTION)")
 _SPECIFICATION_LENGTH = 4096
 """Characters that hold the keywords above the data."""
+_STRAIGHT_LINES = ("EUC_2D", "CEIL_2D", "EUC_3D", "GEO")
+"""The types of instance whose distances are the ones that wsnsim takes, apart from rounding and heights."""
 
 
 def is_tsplib(text: str) -> bool:
@@ -27,7 +29,14 @@ def read_tsplib(text: str, file: TableFile) -> Sheet:
     if dimension is not None and dimension != str(len(rows)):
         file.note(f"it lists {len(rows):,} nodes, but its DIMENSION is {dimension[:LONGEST_EXCERPT]}.")
     depots = {cells[0] for _, cells in _section(text, "DEPOT", file)}
-    on_the_globe = keywords.get("EDGE_WEIGHT_TYPE") == "GEO"
+    distance_rule = keywords.get("EDGE_WEIGHT_TYPE", "EUC_2D")
+    if distance_rule not in _STRAIGHT_LINES:
+        rule = "the Euclidean ones over √10" if distance_rule == "ATT" else "not the Euclidean ones"
+        file.note(
+            f"its distances, of the type {shown(distance_rule)}, are {rule}. "
+            "The coordinates are read as metres, with Euclidean distances, so give the radii in those."
+        )
+    on_the_globe = distance_rule == "GEO"
     for _, cells in rows:
         name, first, second, height = padded(cells, 4)[:4]
         if on_the_globe:

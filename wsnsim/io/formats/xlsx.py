@@ -17,6 +17,7 @@ from wsnsim.io.archives import Archive
 from wsnsim.io.data_file import TableFile
 from wsnsim.io.messages import reason_of, shown
 from wsnsim.io.tables.hints import note_setting
+from wsnsim.io.tables.parts import choose_part, is_for_another, is_named_for, note_other_table
 from wsnsim.io.tables.preamble import HEAD_ROWS, find_header, holds_position, to_sheet
 from wsnsim.io.tables.sheet import Row, Sheet
 from wsnsim.model.limits import MAX_COLUMNS, MAX_ELEMENTS
@@ -36,43 +37,47 @@ def is_xlsx(archive: Archive) -> bool:
 def read_xlsx(archive: Archive, file: TableFile) -> Sheet:
     try:
         book = _Workbook(archive, file)
-        rows = list(book.rows(_choose_sheet(book, file)))
+        title = _choose_sheet(book, file)
+        rows = list(book.rows(title))
     except InputError:
         raise
     except (ParseError, LookupError, ValueError) as error:
         reason = reason_of(error)
         raise file.error(f"this is not a readable xlsx workbook ({reason}). Save it as xlsx or CSV.") from error
+    file.reading.part_kind = "sheet"
+    file.reading.part = title
     return to_sheet(rows, file, row_word="row")
 
 
 def _choose_sheet(book: "_Workbook", file: TableFile) -> str:
-    """The title of the sheet to read: the one that the user names, or else the first visible one with positions."""
-    key = f"{file.section}.sheet"
+    """The title of the sheet to read: the one that the user names, or else the likeliest visible one."""
     wanted = file.options.sheet
     if wanted:
         if wanted not in book.parts:
-            raise file.error(f"{key} = {shown(wanted)}, but no sheet has that name. {suggestion(wanted, book.parts)}")
+            remedy = suggestion(wanted, book.parts)
+            raise file.error(f"{file.section}.sheet = {shown(wanted)}, but no sheet has that name. {remedy}")
         return wanted
     visible = [title for title in book.parts if title not in book.hidden]
     if len(visible) == 1:
         return visible[0]
     heads = {title: book.first_rows(title) for title in visible}
-    tables = _likely_tables(heads, file)
-    # The first two are named in the notice below.
-    for title in sorted(heads.keys() - tables[:2]):
-        note_setting(title, f"sheet {shown(title)}", file)
-    if len(tables) > 1:
-        file.note(f"sheet {shown(tables[0])} is read, not {shown(tables[1])}. To change that, set {key}.")
-    return tables[0]
+    filled = {title: head for title, head in heads.items() if head}
+    tables = _likely_tables(filled, file) or visible[:1]
+    for title in filled:
+        if title not in tables and not note_setting(title, f"sheet {shown(title)}", file):
+            note_other_table(title, file)
+    return choose_part(tables, "sheet", file)
 
 
 def _likely_tables(heads: dict[str, list[list[str]]], file: TableFile) -> list[str]:
-    """The sheets whose first rows name the coordinates, or else those with rows of numbers, or else the first."""
+    """The sheets that may hold the table, by the best evidence that any gives: a header, or a title, or numbers."""
     with_header = [title for title, head in heads.items() if find_header(head, file) is not None]
-    if with_header:
+    if any(not is_for_another(title, file) for title in with_header):
         return with_header
     with_numbers = [title for title, head in heads.items() if any(map(holds_position, head))]
-    return with_numbers or list(heads)[:1]
+    possible = with_numbers if file.lists_positions else list(heads)
+    well_named = [title for title in possible if is_named_for(title, file)]
+    return well_named or with_header or possible or list(heads)[:1]
 
 
 class _Workbook:

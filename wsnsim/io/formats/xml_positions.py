@@ -8,6 +8,7 @@ from wsnsim.io.data_file import TableFile
 from wsnsim.io.formats.records import points_sheet
 from wsnsim.io.geo.kml import kml_layer
 from wsnsim.io.messages import LONGEST_EXCERPT, shown
+from wsnsim.io.tables.parts import offer_table
 from wsnsim.io.tables.sheet import Sheet
 from wsnsim.io.xml_text import parse_xml
 
@@ -15,24 +16,30 @@ _POSITION_ENDS = ("</x>", "</wpt>", "</Point>")
 """The tag that closes once for each position, in Cooja, GPX and KML."""
 _SINK_TYPE = re.compile("sink|root|server|border|gateway", re.IGNORECASE)
 """Words in the description of a Cooja mote type that suggest a sink."""
+_EDGES = "simulation/radiomedium/edge"
 
 
 def read_xml(text: str, file: TableFile) -> Sheet:
     if max(map(text.count, _POSITION_ENDS)) > file.row_limit:
         raise file.too_many_rows()
     root = parse_xml(text, file)
+    if root.tag == "simconf" and file.section == "links":
+        return Sheet(["from", "to", "delivery"], enumerate(_edges(root), 1), "edge")
     if root.tag == "simconf":
         _note_cooja_settings(root, file)
         return Sheet(["id", "x", "y", "z"], enumerate(_motes(root), 1), "mote")
     if root.tag == "gpx":
-        return Sheet(["id", "lon", "lat", "z", "type"], enumerate(_waypoints(root), 1), "waypoint")
+        return Sheet(["id", "lon", "lat", "z", "type"], enumerate(_waypoints(root), 1), "waypoint", ids_are_names=True)
     if root.tag == "kml":
         return points_sheet(kml_layer(root), file)
     raise file.error(f"XML that starts with {shown(root.tag)} is not a known layout. Use Cooja, GPX, KML or CSV.")
 
 
 def _note_cooja_settings(root: Element, file: TableFile) -> None:
-    """Say that the radio range is not read, and that motes which look like sinks are read as sensors."""
+    """Say that the radio range and the edges are not read, and that motes which look like sinks are sensors."""
+    edge_count = len(root.findall(_EDGES))
+    if edge_count:
+        offer_table("links", f"its list of {edge_count:,} edges", file)
     radio_range = root.findtext("simulation/radiomedium/transmitting_range")
     if radio_range:
         file.note(f"only positions are read. Its transmitting_range is {radio_range.strip()[:LONGEST_EXCERPT]} m.")
@@ -52,6 +59,12 @@ def _motes(root: Element) -> Iterator[list[str]]:
         else:
             coordinates = [position.get(axis, "") for axis in "xyz"]
         yield [mote.findtext("interface_config/id", ""), *coordinates]
+
+
+def _edges(root: Element) -> Iterator[list[str]]:
+    """The links of Cooja's directed graph medium."""
+    for edge in root.iterfind(_EDGES):
+        yield [edge.findtext("source", ""), edge.findtext("dest/radio", ""), edge.findtext("dest/ratio", "")]
 
 
 def _waypoints(root: Element) -> Iterator[list[str]]:

@@ -40,6 +40,8 @@ class Layer(NamedTuple):
     """The coordinate system that the file declares. None is for plain numbers."""
     feature_word: str = "feature"
     """What the user would call a feature."""
+    ids_are_names: bool = False
+    """Whether the ids are names that the format lets its users leave blank or repeat."""
 
 
 def is_geojson(document: Any) -> bool:

@@ -141,7 +141,7 @@ def _chosen_layer(kind_of_layer: dict[str, str | None], file: DataFile[FileSecti
     if len(fitting) > 1:
         raise file.error(f"it has the layers {shown(fitting)}. Choose one, as in {key} = {as_toml(fitting[0])}.")
     if len(names) > 1:
-        file.note(f"layer {shown(fitting[0])} is read, of {shown(names)}. To change that, set {key}.")
+        file.note(f"layer {shown(fitting[0])} is read, of {shown(names)}. The key {key} chooses another.")
     return fitting[0]
 
 

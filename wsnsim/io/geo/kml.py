@@ -16,7 +16,7 @@ def kml_layer(root: Element) -> Layer:
     for number, placemark in enumerate(root.iter("Placemark"), 1):
         for kind, coordinates in _geometries(placemark):
             features.append(Feature(number, kind, coordinates, _properties(placemark)))
-    return Layer(features, WGS84, "placemark")
+    return Layer(features, WGS84, "placemark", ids_are_names=True)
 
 
 def _properties(placemark: Element) -> dict[str, Any]:

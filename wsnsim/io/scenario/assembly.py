@@ -21,6 +21,7 @@ def assemble(inputs: ScenarioInputs) -> Scenario:
     placement = read_placement(inputs)
     energy = build_energy(keys, inputs.where, in_joules="battery_j" in placement.per_sensor)
     sensing_model, demand = build_sensing_model(inputs, placement)
+    demand = demand.only_wanted()
     _note_keys_that_columns_replace(inputs, placement, demand)
     return Scenario(
         name=inputs.path.stem,

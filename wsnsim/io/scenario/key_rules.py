@@ -315,8 +315,8 @@ def check_section(section: Section) -> None:
             _check_pairs(section, "sensing")
         case schema.LinksSection():
             _check_pairs(section, "links")
-        case schema.LinkColumns() if section.delivery and section.loss:
-            raise ValueError("has both delivery and loss. Keep one.")
+        case schema.LinkColumns():
+            _check_link_columns(section)
         case schema.FieldSection():
             _check_field(section)
         case schema.SinkSection():
@@ -345,6 +345,13 @@ def _check_pairs(section: Section, name: str) -> None:
         raise ValueError(f"has file, but it only says how to read the table. Name the file in {schema.TABLE_KEYS[name]}.")
     if given := section.given(*_POSITION_KEYS):
         raise ValueError(f"has {given[0]}, which goes with positions. Remove it.")
+
+
+def _check_link_columns(columns: schema.LinkColumns) -> None:
+    _both_or_neither(columns, "received", "sent")
+    ways = [way for way in ("delivery", "loss", "received") if getattr(columns, way)]
+    if len(ways) > 1:
+        raise ValueError(f"has both {ways[0]} and {ways[1]}. Keep one.")
 
 
 def _check_field(field: schema.FieldSection) -> None:

@@ -1,34 +1,30 @@
 """Turns a sensing table or a link table into its model, checking each id against the scenario's."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import chain, islice
+from typing import cast
 
 import numpy as np
 
-from wsnsim.errors import suggestion
-from wsnsim.io.data_file import TableFile
+from wsnsim.garbage_collection import collector_paused
 from wsnsim.io.formats.detection import read_sheet
 from wsnsim.io.messages import shown
 from wsnsim.io.scenario.inputs import ScenarioInputs
 from wsnsim.io.scenario.placement import Demand, Placement
-from wsnsim.io.scenario.sinks import IDS_TO_SUGGEST
-from wsnsim.io.tables.pairs import PairLayout, Pairs, read_pairs
-from wsnsim.model.arrays import FloatArray, IntArray
+from wsnsim.io.tables.numerals import is_numeral
+from wsnsim.io.tables.pair_headings import is_pair_header, rank_as
+from wsnsim.io.tables.pair_lists import read_list
+from wsnsim.io.tables.pair_matrices import matrix_labels, read_matrix, with_corner
+from wsnsim.io.tables.pairs import PairFile, Pairs, Side, Sides, without_repeats
+from wsnsim.io.tables.preamble import HEAD_ROWS, below_skipped_lines
+from wsnsim.io.tables.sheet import Sheet, filled_width, transposed_rows
 from wsnsim.model.links.measured import MeasuredLinks
 from wsnsim.model.sensing.table import SensingTable
 
-_SENSING = PairLayout(
-    ("sensor", "point"),
-    ("sensor|node|mote|camera|device", "point|target|demand|demandpoint|poi", "senses|sensed|covers|covered|value"),
-)
-_LINKS = PairLayout(
-    ("from", "to", "delivery"),
-    (
-        "from|source|src|sender|tx|transmitter",
-        "to|destination|dest|dst|target|receiver|rx",
-        "(delivery|pdr|prr|probability|prob|p|ratio|quality|success|value)(ratio|rate|probability)?(percent)?",
-    ),
-)
+_NO_PAIRS = {
+    "sensing": "it gives no sensor a point to sense. Give rows like a,p1 under the header sensor,point, or a matrix.",
+    "links": "it lists no links. Give rows like a,b,0.9 under the header from,to,delivery, or a matrix.",
+}
 
 
 def read_sensing_table(inputs: ScenarioInputs, placement: Placement) -> tuple[SensingTable, Demand]:
@@ -36,83 +32,112 @@ def read_sensing_table(inputs: ScenarioInputs, placement: Placement) -> tuple[Se
 
     With no demand file, the points are those that the table names, in the order that it first names them.
     """
-    file = inputs.table_file("sensing")
+    file = cast(PairFile, inputs.table_file("sensing"))
     demand = placement.demand
     sensor_ids = placement.sensors.ids
-    pairs = read_pairs(read_sheet(file), file, _SENSING, [sensor_ids, placement.listed_ids], demand.ids)
-    share = np.array(pairs.share)
-    partial = (share > 0) & (share < 1)
-    if partial.any():
-        message = f"{share[partial][0]:g} is neither 0 nor 1. A sensor senses a point or it does not, so round it."
-        raise file.error(message, pairs.place(int(partial.argmax())))
-    if not demand.ids:
-        names = list(dict.fromkeys(pairs.second_labels or pairs.second))
-        demand = replace(demand, ids=names, xy=np.zeros((len(names), 2)))
-
-    node_ids = sensor_ids + placement.sinks.ids
-    sensor = _numbers(pairs, pairs.first, pairs.first_labels, node_ids, "a sensor of the scenario", file)
-    point = _numbers(pairs, pairs.second, pairs.second_labels, demand.ids, "a point of demand.file", file)
-    if not share.any():
-        raise file.error("it gives no sensor a point to sense. Give rows like a,p1 under the header sensor,point.")
-    of_a_sink = sensor >= len(sensor_ids)
+    sensors = Side(sensor_ids + placement.sinks.ids, "a sensor of the scenario", [sensor_ids, placement.listed_ids])
+    points = Side(demand.ids, "a point of demand.file", [demand.ids] if demand.ids else [])
+    pairs = _read_pairs(Sides(sensors, points), file)
+    if points.is_open:
+        demand = replace(demand, ids=points.ids, xy=np.zeros((len(points.ids), 2)))
+    if np.any(pairs.share % 1):
+        raise file.error(
+            f"a sensor senses a point or it does not, so take no mean: set {file.setting('repeats', 'max')}."
+        )
+    pairs = pairs[pairs.share > 0]
+    if not pairs.share.size:
+        raise file.error(_NO_PAIRS["sensing"])
+    of_a_sink = pairs.first >= len(sensor_ids)
     if of_a_sink.any():
-        file.note(f"{shown(pairs.first[of_a_sink.argmax()])} is a sink, and sinks sense nothing.")
+        sink = sensors.ids[pairs.first[of_a_sink][0]]
+        file.note(f"{shown(sink)} is a sink, and sinks sense nothing.")
 
-    # With one number for each pair, a single call sorts the pairs and drops the repeats.
-    pair_numbers = sensor * len(demand.ids) + point
-    sensed = np.unique(pair_numbers[(share > 0) & ~of_a_sink])
-    return SensingTable(*np.divmod(sensed, len(demand.ids))), demand
+    is_wanted = demand.is_wanted
+    pairs = pairs[~of_a_sink & is_wanted[pairs.second]]
+    number_among_wanted = np.cumsum(is_wanted) - 1
+    return SensingTable(pairs.first, number_among_wanted[pairs.second]), demand
 
 
 def read_link_table(inputs: ScenarioInputs, placement: Placement) -> MeasuredLinks:
     """The model of `radio.link_table`, without the rows that deliver nothing or join a node to itself."""
-    file = inputs.table_file("links")
+    file = cast(PairFile, inputs.table_file("links"))
     in_file_order = list(dict.fromkeys(placement.listed_ids + placement.sinks.ids))
-    pairs = read_pairs(read_sheet(file), file, _LINKS, [in_file_order], in_file_order)
-    if not pairs.share:
-        raise file.error("it lists no links. Give rows like a,b,0.9 under the header from,to,delivery.")
-    node_ids = placement.sensors.ids + placement.sinks.ids
-    what = "a sensor or sink of the scenario"
-    sender = _numbers(pairs, pairs.first, pairs.first_labels, node_ids, what, file)
-    receiver = _numbers(pairs, pairs.second, pairs.second_labels, node_ids, what, file)
-    delivery = np.array(pairs.share)
+    nodes = Side(placement.sensors.ids + placement.sinks.ids, "a sensor or sink of the scenario", [in_file_order])
+    sides = Sides(nodes, nodes)
+    links = _read_pairs(sides, file)
+    links = links[links.first != links.second]
 
     # Each link gets one number, and so does its way back.
-    there = sender * len(node_ids) + receiver
-    back = receiver * len(node_ids) + sender
-    rows = _first_row_of_each(there, delivery, pairs, file)
-    rows = rows[(delivery[rows] > 0) & (sender[rows] != receiver[rows])]
-    if not np.isin(there[rows], back[rows]).any():
-        file.note("no pair is listed in both directions, so there are no links. Add the way back of each.")
-    return MeasuredLinks(sender[rows], receiver[rows], delivery[rows], inputs.keys.radio.least_delivery)
+    there = links.first * len(nodes.ids) + links.second
+    back = links.second * len(nodes.ids) + links.first
+    is_one_way = ~np.isin(back, there) & (links.share > 0)
+    rule = inputs.keys.links.one_way
+    if rule == "mirror":
+        mirrored = links.with_ways_back(np.where(is_one_way, links.share, np.nan))
+        links = mirrored[np.lexsort((mirrored.second, mirrored.first))]
+    elif rule is None:
+        _note_one_way_links(int(is_one_way.sum()), int(np.count_nonzero(links.share)), file)
+    links = links[links.share > 0]
+    return MeasuredLinks(links.first, links.second, links.share, inputs.keys.radio.least_delivery)
 
 
-def _first_row_of_each(links: IntArray, delivery: FloatArray, pairs: Pairs, file: TableFile) -> IntArray:
-    """The first row of each link, in the order of the links' numbers. Later rows must have the same delivery."""
-    _, first_rows, link_of_row = np.unique(links, return_index=True, return_inverse=True)
-    earlier_row = first_rows[link_of_row]
-    differs = delivery != delivery[earlier_row]
-    if differs.any():
-        row = int(differs.argmax())
-        raise file.error(
-            f"the link from {shown(pairs.first[row])} to {shown(pairs.second[row])} has another delivery in "
-            f"{pairs.place(earlier_row[row])}. Keep one, or give their mean.",
-            pairs.place(row),
-        )
-    return first_rows
+def _note_one_way_links(count: int, total: int, file: PairFile) -> None:
+    """Say so if most rows make no link. A table that lists each link once is the usual cause."""
+    if 2 * count <= total:
+        return
+    notice = f"{count:,} of its {total:,} pairs are listed in one direction only, so they are not links."
+    for column in file.reading.unused:
+        if rank_as("delivery", str(column)) is not None:
+            notice += f" If {shown(column)} is the way back, set {file.setting('columns.back', column)}."
+            break
+    file.note(f"{notice} If the way back delivers the same, set {file.setting('one_way', 'mirror')}.")
 
 
-def _numbers(
-    pairs: Pairs, ids: Sequence[str], labels: Mapping[str, int], known: Sequence[str], what: str, file: TableFile
-) -> IntArray:
-    """The place among the known ids of each id on one side of the pairs. An unknown id is refused as not `what`.
+@collector_paused()
+def _read_pairs(sides: Sides, file: PairFile) -> Pairs:
+    """Each pair of a list or a matrix, once. The first rows decide which of the two forms the table has."""
+    file = replace(file, known_ids=set(sides.first.ids))
+    sheet = _with_header_among_rows(read_sheet(file), file)
+    rows = (row for row in sheet.rows if filled_width(row[1]))
+    head = list(islice(rows, HEAD_ROWS))
+    if not head:
+        raise file.error(_NO_PAIRS[file.section])
+    grid = [cells for _, cells in head]
+    labels = matrix_labels(grid, bool(sheet.header), sides, file)
+    if labels:
+        pairs = read_matrix(replace(sheet, rows=chain(head, rows)), labels, sides, file)
+    else:
+        header = grid[0] if sheet.header or _starts_with_a_header(grid, sides, file) else []
+        if all(cells == header for cells in grid):
+            raise file.error(_NO_PAIRS[file.section])
+        # Files joined end to end repeat their header.
+        body = (row for row in chain(head, rows) if row[1] != header)
+        pairs = read_list(replace(sheet, header=header, rows=body), sides, file)
+    for side in sides:
+        side.note_skipped(file)
+    if not pairs.share.size:
+        raise file.error(_NO_PAIRS[file.section])
+    return without_repeats(pairs, sides, sheet.row_word, file)
 
-    A matrix has `labels` for that side, each with its row. They are all checked, even those that are in no pair.
-    """
-    number_of = {name: number for number, name in enumerate(known)}
-    ids_with_rows = labels.items() if labels else zip(ids, pairs.row_numbers, strict=True)
-    for name, row in ids_with_rows:
-        if name not in number_of:
-            remedy = suggestion(name, known[:IDS_TO_SUGGEST])
-            raise file.error(f"{shown(name)} is not {what}. {remedy}", f"{pairs.row_word} {row}")
-    return np.array([number_of[name] for name in ids], dtype=np.int64)
+
+def _with_header_among_rows(sheet: Sheet, file: PairFile) -> Sheet:
+    """The sheet as the keys `skip_lines` and `transposed` leave it, with any header also as its first row."""
+    rows = below_skipped_lines(sheet.rows, file)
+    if sheet.header:
+        rows = chain([(0, sheet.header)], rows)
+    if not file.options.transposed:
+        return replace(sheet, rows=rows)
+    file.reading.transposed = True
+    grid = [cells for _, cells in rows]
+    return Sheet([], transposed_rows(with_corner(grid)) if grid else [], "column", sheet.delimiter)
+
+
+def _starts_with_a_header(grid: list[list[str]], sides: Sides, file: PairFile) -> bool:
+    """Whether the first row of a list names its columns. If not, it has a number or an id."""
+    top, *below = grid
+    is_named_by_a_key = any(isinstance(choice, str) for choice in file.options.columns.chosen().values())
+    if is_named_by_a_key or is_pair_header(top, file):
+        return True
+    cells_below = {cell for cells in below if cells != top for cell in cells}
+    is_an_id = any(side.knows(cell) for side in sides for cell in top)
+    return not is_an_id and not any(map(is_numeral, top)) and cells_below.isdisjoint(filter(None, top))

@@ -36,6 +36,19 @@ class Demand:
     """The further columns of the demand file, by their roles."""
     has_positions: bool = True
 
+    @property
+    def is_wanted(self) -> BoolArray:
+        """Which points count for something: all but those of weight 0."""
+        weights = (self.per_point or {}).get("weight", np.ones(len(self.xy)))
+        return np.asarray(weights != 0)
+
+    def only_wanted(self) -> "Demand":
+        is_wanted = self.is_wanted
+        if is_wanted.all():
+            return self
+        per_point = {role: values[is_wanted] for role, values in (self.per_point or {}).items()}
+        return replace(self, xy=self.xy[is_wanted], ids=list(compress(self.ids, is_wanted)), per_point=per_point)
+
 
 @dataclass(frozen=True)
 class Placement:

@@ -12,12 +12,13 @@ from wsnsim.io.formats.detection import read_sheet
 from wsnsim.io.geo.coordinates import DEGREES, UNSTATED, CoordinateFrame, frame_of, looks_like_degrees
 from wsnsim.io.messages import shown
 from wsnsim.io.schema import METRES_PER_UNIT, PER_POINT, PER_SENSOR
-from wsnsim.io.tables.headings import interpret, words_of
+from wsnsim.io.tables.cells import as_id, without_decimals
+from wsnsim.io.tables.headings import interpret, is_a_name, words_of
 from wsnsim.io.tables.layout import plain_layout
 from wsnsim.io.tables.numerals import is_numeral
 from wsnsim.io.tables.preamble import HEAD_ROWS, find_header, usual_width
-from wsnsim.io.tables.table import Table, as_id
-from wsnsim.io.tables.unnamed import counts_up
+from wsnsim.io.tables.table import Table
+from wsnsim.io.tables.unnamed import are_distinct, counts_up
 from wsnsim.model.arrays import FloatArray
 from wsnsim.model.limits import MAX_DEGREE, MAX_QUANTITY, MAX_WEIGHT
 
@@ -30,7 +31,7 @@ _SCALES = {
 }
 """For each column of amounts: the factor of each unit that it may have, and those units in words."""
 _COORDINATES = {"x", "y", "lat", "lon"}
-_LARGEST = {"degree": MAX_DEGREE, "weight": MAX_WEIGHT}
+_RANGES = {"degree": (1, MAX_DEGREE), "weight": (0, MAX_WEIGHT)}
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,7 @@ def read_positions(file: TableFile, site_frame: CoordinateFrame | None = None, *
 
     `site_frame` is the frame that other input has settled, if any. If `optional`, the file may give no positions.
     """
+    file.reading.row_is = "sensor" if file.section == "sensors" else "point"
     table = _table_without_positions(file) if optional else None
     if table is not None:
         xy = np.zeros((len(table.row_numbers), 2))
@@ -130,7 +132,7 @@ def _how_to_name_axes(table: Table) -> str:
 
 def _table_without_positions(file: TableFile) -> Table | None:
     """The table, if it is one column of ids, or if its header names something that is known, but no coordinates."""
-    chosen = {role: choice for role, choice in file.options.columns if choice}
+    chosen = {role: choice for role, choice in file.options.columns.chosen().items() if choice}
     if chosen.keys() & _COORDINATES:
         return None
     # The notices are held back, since the file is read again if it does have positions.
@@ -169,7 +171,8 @@ def _other_columns(table: Table) -> dict[str, FloatArray]:
     if columns.keys() >= {"battery_mah", "battery_j"}:
         raise table.file.error(
             "it gives batteries both in mAh and in joules. "
-            "Set sensors.columns.battery_mah or sensors.columns.battery_j to false."
+            "To use the mAh, set sensors.columns.battery_j = false. "
+            "To use the joules, set sensors.columns.battery_mah = false."
         )
     if "heading" in table.roles:
         if table.unit("heading") not in ("", "degrees"):
@@ -183,8 +186,14 @@ def _other_columns(table: Table) -> dict[str, FloatArray]:
 
 def _whole_numbers(role: str, table: Table) -> FloatArray:
     values = table.numbers(role, blanks=True)
-    wrong = (values < 1) | (values > _LARGEST[role]) | (values % 1 > 0)
-    table.refuse(role, wrong, f"is not a whole number from 1 to {_LARGEST[role]:,}. Correct it.")
+    least, largest = _RANGES[role]
+    wrong = (values < least) | (values > largest) | (values % 1 > 0)
+    table.refuse(role, wrong, f"is not a whole number from {least} to {largest:,}. Correct it.")
+    if role == "weight" and (values == 0).all():
+        raise table.file.error("every weight is 0, which leaves no demand point. Correct them.")
+    if (values == 0).any():
+        first = table.place(int(values.tolist().index(0)))
+        table.file.note(f"points of weight 0 are left out ({np.sum(values == 0):,}); the first is {first}.")
     return values
 
 
@@ -196,6 +205,7 @@ def _amounts(role: str, table: Table) -> FloatArray | None:
     scale = scales.get(table.unit(role))
     if scale is None:
         table.file.note(f"column {shown(table.name(role))} is ignored: it is not in {expected}.")
+        table.leave_unused(role)
         return None
     values = table.numbers(role, blanks=True)
     table.refuse(role, values < 0, "is negative. Use 0 or more, or leave it blank for the scenario's value.")
@@ -207,21 +217,35 @@ def _ids(table: Table) -> list[str]:
     """The id of each row. Where the file gives none, the rows are numbered from 1."""
     ids = [as_id(cell) for cell in table.cells.get("id", ())]
     if not any(ids):
-        return [str(number) for number in range(1, len(table.row_numbers) + 1)]
-    guessed = not (table.sheet.header or table.file.options.columns.chosen().get("id"))
+        return _numbered(table)
+    was_chosen = "id" in table.file.options.columns.chosen()
+    guessed = not (table.sheet.header or was_chosen)
     if guessed and "." in ids[0] and counts_up(ids):  # NumPy and MATLAB write the id 1 as 1.000e+00.
-        return [str(int(float(name))) for name in ids]
-    if not all(ids) or len(set(ids)) < len(ids):
+        return [without_decimals(name) for name in ids]
+    if all(ids) and are_distinct(ids):
+        return ids
+    are_names = table.sheet.ids_are_names or (bool(table.sheet.header) and is_a_name(table.name("id")))
+    if was_chosen or not are_names:
         _refuse_first_wrong_id(ids, table)
-    return ids
+    table.file.note(
+        f"some names in column {shown(table.name('id'))} are blank or repeated, so the rows are numbered from 1. "
+        f"To take the ids from another column, name it in {table.file.section}.columns.id."
+    )
+    return _numbered(table)
+
+
+def _numbered(table: Table) -> list[str]:
+    """The numbers of the rows, as their ids. A column that was taken for the ids is then not used."""
+    table.leave_unused("id")
+    return [str(number) for number in range(1, len(table.row_numbers) + 1)]
 
 
 def _refuse_first_wrong_id(ids: list[str], table: Table) -> None:
     """Raise an error for the first id that is blank or repeated."""
-    key = f"{table.file.section}.columns"
+    file = table.file
     remedy = (
-        f"If each row is a node of its own, correct the id, or set {key}.id to another column or to false. "
-        f"If the rows follow nodes that move, set {key}.time to the column of times."
+        f"If each row is a node of its own, correct the id, or set {file.setting('columns.id', False)}. "
+        f"If the rows follow nodes that move, name the column of times in {file.section}.columns.time."
     )
     row_of: dict[str, int] = {}
     for row, name in enumerate(ids):

@@ -10,20 +10,21 @@ import numpy as np
 from wsnsim.errors import InputError, suggestion
 from wsnsim.io.data_file import Reading
 from wsnsim.io.geo.coordinates import DEGREES, UNSTATED, Plane
-from wsnsim.io.messages import shown
+from wsnsim.io.messages import IDS_TO_SUGGEST, as_toml, shown
 from wsnsim.io.scenario.inputs import ScenarioInputs
 from wsnsim.io.scenario.positions import Positions, axes_of
 from wsnsim.io.schema import SinkSection, TableSection
+from wsnsim.io.tables.cells import as_id, is_missing, without_decimals
 from wsnsim.io.tables.hints import SINK_NAME, marks_sink, mentions_sink
-from wsnsim.io.tables.table import Table, as_id
+from wsnsim.io.tables.table import Table
 from wsnsim.model.arrays import BoolArray, FloatArray
 from wsnsim.model.limits import MAX_SINKS
 
-IDS_TO_SUGGEST = 2000
-"""Looking for a similar id among more would delay the message."""
 _SINK_LIKE = re.compile(f"{SINK_NAME.pattern}|(sink|gateway|base.?station).*", re.IGNORECASE)
 _MOST_ROLES = 100
 """A column with more different values than this holds remarks."""
+_FEWEST_ROWS_TO_STAND_OUT = 4
+"""Among fewer rows, one is unlike the others by chance."""
 
 
 class Nodes(NamedTuple):
@@ -46,7 +47,7 @@ def read_sinks(
         sinks = _sinks_of_the_file(listed)
     sinks = sinks or _implied_by_ids(nodes.ids, inputs.notices)
 
-    ids = [sink.id or f"sink{number}" for number, sink in enumerate(sinks, 1)]
+    ids = _sink_ids(sinks, nodes.ids)
     _check_ids(sinks, ids, nodes.ids, inputs.where, need_positions=plane is not None)
     xy, is_sensor = _take_listed_nodes(ids, nodes)
     if not is_sensor.any():
@@ -54,6 +55,39 @@ def read_sinks(
     if plane is not None:
         _place_given(sinks, xy, plane, inputs.where)
     return Nodes(ids, xy), is_sensor
+
+
+def _sink_ids(sinks: list[SinkSection], node_ids: list[str]) -> list[str]:
+    """The id of each sink. One that has no position of its own may be the node 7, which its file calls 7.0."""
+    ids = [sink.id or f"sink{number}" for number, sink in enumerate(sinks, 1)]
+    unplaced = {name for name, sink in zip(ids, sinks, strict=True) if not sink.given("x", "lat")}
+    unlisted = unplaced.difference(node_ids)
+    if not unlisted:
+        return ids
+    spelling = {without_decimals(name): name for name in node_ids}
+    return [spelling.get(name, name) if name in unlisted else name for name in ids]
+
+
+def _note_bare_position(listed: Positions) -> None:
+    """Say so if the first or the last row alone has nothing but a position. MATLAB programs append the sink so."""
+    table = listed.table
+    position = [table.roles[role] for role in (*axes_of(table), "id", "z") if role in table.roles]
+    rows = dict([*table.head, table.last_row])
+    bare = [number for number, cells in rows.items() if _is_bare(cells, position)]
+    if len(bare) != 1 or len(rows) < _FEWEST_ROWS_TO_STAND_OUT:
+        return
+    for index in (0, -1):
+        if table.row_numbers[index] == bare[0]:
+            table.file.note(
+                f"{table.place(index)} has only a position, unlike the others, and is read as a sensor. "
+                f"If it is the sink, set sinks = {as_toml([{'id': listed.ids[index]}])}."
+            )
+
+
+def _is_bare(cells: list[str], position: list[int]) -> bool:
+    """Whether a row has no value outside the columns of its position."""
+    others = [cell for index, cell in enumerate(cells) if index not in position]
+    return all(map(is_missing, others))
 
 
 def _note_unused_sinks(listed: Positions, given: list[SinkSection]) -> None:
@@ -79,6 +113,8 @@ def _sinks_of_the_file(listed: Positions) -> list[SinkSection]:
             f"column {shown(listed.table.name('role'))} marks {shown(marked)} as the sinks. "
             "To read them as sensors, set sensors.columns.role = false."
         )
+    elif listed.are_given:
+        _note_bare_position(listed)
     sinks = [SinkSection(id=name) for name in marked] + _listed_apart(listed)
     if len(sinks) > MAX_SINKS:
         raise file.error(f"it is past the limit of {MAX_SINKS:,} sinks. Split the site.")

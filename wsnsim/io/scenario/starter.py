@@ -73,6 +73,10 @@ link_margin_db = 0.0        # packet engine only: the signal to spare at a level
 # link_table = "links.csv"  # rows of from,to,delivery instead of the radio radius
 # routing = false           # coverage alone matters
 
+# [links]                   # how to read link_table, where a message asks; [sensing] does so for sensing_table
+# columns = { from = "src", to = "dst", delivery = "pdr" }
+# repeats = "mean"          # for a link that is listed several times
+
 [traffic]
 packets_per_period = 60     # per source, for the packet engine and the motes' profiles
 # interval_s = 600          # instead: the seconds between a source's reports

@@ -44,6 +44,7 @@ _ID_PATTERNS = (*_SURE_IDS, *_VAGUE_IDS)
 """The names of a column of ids, from the surest to the weakest. A pattern's index is its rank."""
 SURE_ID_RANK = len(_SURE_IDS) - 1
 """The last rank whose names can only mean an id."""
+_NAME_FOR_PEOPLE = re.compile("name|label|nom|nome|nombre|site")
 
 _UNIT_SPELLINGS = {
     "m": "m meter meters metre metres",
@@ -142,6 +143,11 @@ def _rank(whole: str, core: str) -> int:
     return rank
 
 
+def is_a_name(heading: str) -> bool:
+    """Whether a column holds names for people to read, which need not differ as ids must."""
+    return any(map(_NAME_FOR_PEOPLE.fullmatch, words_of(heading)[-1:]))
+
+
 def unit_named(text: str) -> str:
     """The unit that a whole cell names, or nothing."""
     return _UNIT_OF.get("".join(words_of(text)), "")
@@ -155,3 +161,12 @@ def words_of(text: str) -> list[str]:
     text = unicodedata.normalize("NFKD", text).casefold()
     unaccented = "".join(letter for letter in text if not unicodedata.combining(letter))
     return _WORD.findall(unaccented)
+
+
+def column_named(name: str, header: list[str]) -> int | None:
+    """The first column with this name, in any case."""
+    wanted = name.strip().casefold()
+    for index, heading in enumerate(header):
+        if heading.strip().casefold() == wanted:
+            return index
+    return None

@@ -2,16 +2,16 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import chain, islice, takewhile, zip_longest
+from itertools import chain, islice, takewhile
 
 from wsnsim.io import wkt
 from wsnsim.io.data_file import TableFile
 from wsnsim.io.messages import shown
+from wsnsim.io.tables.cells import is_missing
 from wsnsim.io.tables.columns import position_columns
 from wsnsim.io.tables.numerals import is_numeral
 from wsnsim.io.tables.preamble import HEAD_ROWS, below_skipped_lines, to_sheet, usual_width
-from wsnsim.io.tables.sheet import Row, Sheet, filled_width, padded
-from wsnsim.io.tables.table import is_unplaced
+from wsnsim.io.tables.sheet import Row, Sheet, filled_width, padded, transposed_rows
 from wsnsim.io.tables.unnamed import counts_up
 
 _MOST_AXES = 3
@@ -40,8 +40,8 @@ def plain_layout(sheet: Sheet, file: TableFile) -> Sheet:
     if _is_transposed(grid, sheet, file):
         if len(head) == HEAD_ROWS:
             raise file.error(f"{file.section}.transposed is set, but it has {HEAD_ROWS} rows or more. Remove the key.")
-        columns = map(list, zip_longest(*grid, fillvalue=""))
-        return to_sheet(enumerate(columns, 1), file, row_word="column")
+        file.reading.transposed = True
+        return to_sheet(transposed_rows(grid), file, row_word="column")
     if _axes_are_named(sheet, file):
         return sheet
     for cells in grid:
@@ -141,23 +141,22 @@ def _rows_are_named_as_axes(grid: list[list[str]], file: TableFile) -> bool:
 
 
 def _question_wide_rows(grid: list[list[str]], file: TableFile) -> None:
-    """Ask about two or three long rows of numbers, which may be the axes and not the nodes."""
+    """Ask about a few long rows of numbers, which may be the ids, the axes and so on, and not the nodes."""
     height = len(grid)
     width = len(grid[0])
-    if not 2 <= height <= _MOST_AXES or width <= height or not _all_numbers(grid):
+    if not 2 <= height <= _MOST_FIELDS or width <= height or not _all_numbers(grid):
         return
     rows_start_with_ids = counts_up(_first_column(grid)) and not counts_up(grid[0])
     if rows_start_with_ids and width <= _MOST_FIELDS:
         return
     key = f"{file.section}.transposed"
     # One further column is usual, for an id or a height.
-    if width > height + 1:
+    if width > height + 1 or counts_up(grid[0]):
         raise file.error(
             f"it has {height} rows of {width:,} numbers. For {width:,} positions, one to a column, set "
             f"{key} = true. For {height} positions, one to a row, set {key} = false."
         )
-    if height == 2:
-        file.note(f"each row is read as a position. If the rows are x and y, set {key} = true.")
+    file.note(f"each row is read as a position. If each column is one, set {key} = true.")
 
 
 def _with_points_split(sheet: Sheet, column: int, example: list[str], file: TableFile) -> Sheet:
@@ -184,7 +183,7 @@ def _rows_with_points_split(sheet: Sheet, column: int, width: int, file: TableFi
         elif wkt.GEOMETRY_START.match(cell.strip()) and "POINT" not in cell.upper():
             skipped += 1
             continue
-        elif cell.strip().upper() == "POINT EMPTY" or is_unplaced(cell):
+        elif cell.strip().upper() == "POINT EMPTY" or is_missing(cell):
             coordinates = []
         else:
             raise file.error(f"{shown(cell)} is not a point. Write it like POINT (8.1 47.2).", sheet.place(number))

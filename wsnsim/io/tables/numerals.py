@@ -53,7 +53,6 @@ _LONGEST_COORDINATE = 60
 _LONGEST_NUMBER = 400
 """Characters. The largest float has 309 digits."""
 _OTHER_MARK = {".": ",", ",": "."}
-_SHARE_OF_WORD = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 
 HEMISPHERES = {"lat": "NS", "lon": "EW"}
 """The letters that an angle may carry in place of a sign."""
@@ -63,7 +62,7 @@ class _AmbiguousError(ValueError):
     """A number such as 1,234 has two readings, and nothing says which is meant."""
 
 
-def _tidy(cell: str) -> str:
+def tidy(cell: str) -> str:
     """The cell with plain signs and digits in place of typeset ones, and no spaces around it."""
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell.translate(_PLAIN_SIGNS))
@@ -72,7 +71,7 @@ def _tidy(cell: str) -> str:
 
 def is_numeral(cell: str) -> bool:
     """Whether the cell looks like a number, with either decimal mark, or like an angle with a degree sign."""
-    cell = _tidy(cell)
+    cell = tidy(cell)
     if len(cell) >= _LONGEST_COORDINATE:
         return False
     if _NUMERAL.fullmatch(cell):
@@ -89,7 +88,7 @@ def decimal_mark(columns: list[list[str]], delimiter: str, file: TableFile) -> s
         return file.options.decimal
     text = "\n".join("\n".join(column) for column in columns)
     if not text.isascii():
-        text = _tidy(text)
+        text = tidy(text)
     if "," not in text:
         return "."
     proven = _proven_marks(text)
@@ -141,7 +140,7 @@ def read_numbers(
     are_angles = unit in HEMISPHERES.values()
     values = np.full(len(cells), np.nan)
     for index, cell in enumerate(cells):
-        text = _tidy(cell).removeprefix("'")  # A spreadsheet marks a cell as text with an apostrophe.
+        text = tidy(cell).removeprefix("'")  # A spreadsheet marks a cell as text with an apostrophe.
         if not text:
             continue
         try:
@@ -204,16 +203,3 @@ def _angle(text: str, hemispheres: str) -> float:
 
 def _part_of_angle(text: str) -> float:
     return float(text.replace(",", ".")) if text else 0.0
-
-
-def read_share(cell: str) -> float | None:
-    """Read a number from 0 to 1, a percentage, or true or false. Anything else gives None."""
-    # A comma in such a number can only be a decimal mark.
-    text = _tidy(cell).removeprefix("'").casefold().replace(",", ".")
-    if text in _SHARE_OF_WORD:
-        return _SHARE_OF_WORD[text]
-    try:
-        share = float(text[:-1]) / 100 if text.endswith("%") else float(text)
-    except ValueError:
-        return None
-    return share if 0 <= share <= 1 else None

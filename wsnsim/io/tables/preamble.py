@@ -13,6 +13,7 @@ from wsnsim.io.tables.columns import position_columns
 from wsnsim.io.tables.headings import unit_named
 from wsnsim.io.tables.hints import note_remark
 from wsnsim.io.tables.numerals import is_numeral
+from wsnsim.io.tables.pair_headings import is_pair_header
 from wsnsim.io.tables.sheet import Row, Sheet, filled_width, padded
 from wsnsim.model.limits import MAX_COLUMNS
 
@@ -26,6 +27,7 @@ _SHORTEST_SENTENCE = 3
 """Words. A last row with fewer may be an id whose position is missing, which has to be reported."""
 _NO_UNIT = " -()[]"
 """The characters that a row of units may have under a column without a unit."""
+_ID_AND_AXES = 3
 _ENOUGH_UNITS = 2
 """A row with this many units and no number is a row of units, whatever its other cells say."""
 
@@ -79,14 +81,19 @@ def usual_width(rows: list[list[str]]) -> int:
     return max(counts, key=lambda width: (counts[width], width), default=0)
 
 
+def is_header(cells: list[str], file: TableFile) -> bool:
+    """Whether a row names the columns that this table needs: two coordinates, or the ends of a pair."""
+    return is_pair_header(cells, file) if file.lists_pairs else bool(position_columns(cells, file))
+
+
 def find_header(rows: list[list[str]], file: TableFile) -> int | None:
-    """The row that names the coordinates. A title may mention them too, so it is the last before the numbers."""
+    """The row that `is_header`. A title may mention them too, so it is the last before the numbers."""
     found = None
     for index, cells in enumerate(rows):
         if holds_position(cells):
             if found is not None:
                 break
-        elif position_columns(cells, file):
+        elif is_header(cells, file):
             found = index
     return found
 
@@ -136,7 +143,7 @@ def _start_of_numbers(head: list[Row], file: TableFile, row_word: str, delimiter
     number, above = head[start - 1]
     # Split at its spaces, a title may be as wide as the table by chance.
     may_be_a_title = " " in delimiter
-    user_named_a_column = any(isinstance(choice, str) for _, choice in file.options.columns)
+    user_named_a_column = any(isinstance(choice, str) for choice in file.options.columns.chosen().values())
     if filled_width(above) == width and (user_named_a_column or not may_be_a_title):
         return _Start(above, start)
     file.note(f"the table is taken to start below {row_word} {number}, {shown(' '.join(above).strip())}.")
@@ -146,6 +153,8 @@ def _start_of_numbers(head: list[Row], file: TableFile, row_word: str, delimiter
 def _may_be_data(cells: list[str], width: int) -> bool:
     """Whether a row may belong to a table of this width. A faulty first row has to be reported, not skipped."""
     if filled_width(cells) == width and any(map(is_numeral, cells)):
+        return True
+    if len(cells) >= width and holds_position(cells[:_ID_AND_AXES]):  # Its last cells are blank.
         return True
     return len(cells) > 1 and all(map(is_numeral, cells[1:]))
 
@@ -165,24 +174,38 @@ def _with_units(header: list[str], units: list[str]) -> list[str]:
 
 
 def _below_title(head: list[Row], file: TableFile, row_word: str) -> list[Row]:
-    """The rows from where a table without positions starts, which only their shape can tell."""
+    """The rows from where a table without positions starts."""
     rows = [cells for _, cells in head]
     if usual_width(rows) <= 1:
         return head
     table_width = max(map(len, rows[-ROWS_BELOW_ANY_TITLE:]))
-    for start, (number, cells) in enumerate(head):
-        if not _is_title(cells, table_width):
-            if start:
-                file.note(f"the table is taken to start at {row_word} {number}.")
-            return head[start:]
-    return head
+    start = _header_of_pairs(rows, table_width, file) if file.lists_pairs else None
+    if start is None:
+        start = next((index for index, cells in enumerate(rows) if not _is_title(cells, table_width, file)), 0)
+    if start:
+        file.note(f"the table is taken to start at {row_word} {head[start][0]}.")
+    return head[start:]
 
 
-def _is_title(cells: list[str], table_width: int) -> bool:
-    """Whether a row is a single cell, or words that spaces have split into more cells than the table has."""
+def _header_of_pairs(rows: list[list[str]], table_width: int, file: TableFile) -> int | None:
+    """The header of a list of pairs, if it comes before any other row of the table's width."""
+    for index, cells in enumerate(rows):
+        width = filled_width(cells)
+        if width >= table_width and is_header(cells[:table_width], file):
+            return index
+        if width == table_width:
+            break
+    return None
+
+
+def _is_title(cells: list[str], table_width: int, file: TableFile) -> bool:
+    """Whether a row is a single cell, or a sentence that was split into more or far fewer cells than the table has."""
     if filled_width(cells) == 1:
         return True
-    return len(cells) > table_width and not is_numeral(cells[1])
+    if not file.known_ids.isdisjoint(cells[:2]):
+        return False
+    is_a_short_sentence = _SHORTEST_SENTENCE <= len(cells) < table_width - 1 and not any(map(is_numeral, cells))
+    return is_a_short_sentence or (len(cells) > table_width and not is_numeral(cells[1]))
 
 
 def _without_footer(rows: Iterator[Row], file: TableFile, row_word: str) -> Iterator[Row]:

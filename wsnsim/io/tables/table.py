@@ -1,7 +1,7 @@
 """The columns of a sheet that matter, with messages that point at their cells."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import chain, compress, islice
 
@@ -11,53 +11,48 @@ from wsnsim.errors import InputError
 from wsnsim.io.data_file import TableFile
 from wsnsim.io.messages import shown
 from wsnsim.io.schema import PER_SENSOR
-from wsnsim.io.tables.columns import AXES, choose_columns
+from wsnsim.io.tables.cells import as_id, is_missing
+from wsnsim.io.tables.columns import AXES, choose_columns, chosen_index
 from wsnsim.io.tables.headings import interpret
+from wsnsim.io.tables.kinds import kept_rows, may_sort_rows, note_kinds
 from wsnsim.io.tables.numerals import HEMISPHERES, decimal_mark, read_numbers
 from wsnsim.io.tables.preamble import HEAD_ROWS
-from wsnsim.io.tables.sheet import Row, Sheet, padded
-from wsnsim.io.tables.unnamed import are_distinct
+from wsnsim.io.tables.sheet import LONGEST_NAME, Row, Sheet, column_name, padded
+from wsnsim.io.tables.unnamed import Columns, Roles, are_distinct, counts_up
 from wsnsim.model.arrays import BoolArray, FloatArray
-from wsnsim.text import spreadsheet_text
 
-_LONGEST_NAME = 60
-"""Characters of a column's name that a message quotes."""
-_NO_POSITION = frozenset(("", "-", "--", "?", "na", "n/a", "#n/a", "nan", "null", "none", "tbd", "unknown"))
 _FIXED_SUFFIX = HEMISPHERES | {"battery_j": "j", "heading": "°"}
 """What may follow a number in these columns, whatever their names say."""
 _ISO_DATE = re.compile(r"\s*\d{4}-\d\d-\d\d")
 
-
-def as_id(cell: str) -> str:
-    """The id in a cell, without what protects it from a spreadsheet: ="007" is 007, and '-1 is -1."""
-    name = cell.strip()
-    if name.startswith("'") and spreadsheet_text(name[1:]) == name:
-        return name[1:]
-    if name.startswith('="') and name[2:-1].isdigit():
-        return name[2:-1]
-    return name
-
-
-def is_unplaced(cell: str) -> bool:
-    """Whether a coordinate is blank, or says that it is not known."""
-    return cell.strip().lower() in _NO_POSITION
+ColumnChooser = Callable[[Sheet, Columns, TableFile], Roles]
 
 
 class Table:
     """The cells of a sheet, by the role of their column. An `index` counts the rows that are kept, from 0."""
 
-    def __init__(self, sheet: Sheet, file: TableFile) -> None:
+    def __init__(self, sheet: Sheet, file: TableFile, choose: ColumnChooser = choose_columns) -> None:
         self.sheet = sheet
         self.file = file
-        rows = iter(sheet.rows)
-        head = list(islice(rows, HEAD_ROWS))
-        if not head:
+        self._kept_by: int | None = None
+        """The column that the key `rows` goes by."""
+        rows = self._wanted_rows()
+        self.head = list(islice(rows, HEAD_ROWS))
+        if not self.head:
             raise file.error("it lists no positions. Give one to a row, like a,1.5,2.0 under the header id,x,y.")
-        first_rows = [cells for _, cells in head]
-        self.roles = choose_columns(sheet, first_rows, file)
+        self.last_row = self.head[-1]
+        first_rows = [cells for _, cells in self.head]
+        width = len(sheet.header) or max(map(len, first_rows))
+        columns = [_column(first_rows, index) for index in range(width)]
+        self.roles = choose(sheet, columns, file)
+        self._record_columns(columns)
+
         self.cells: dict[str, list[str]] = {role: [] for role in self.roles}
         self.row_numbers: list[int] = []
-        self._collect(chain(head, rows), width=len(sheet.header or first_rows[0]))
+        kinds: dict[int, list[str]] = {index: [] for index in self._columns_of_kinds(columns)}
+        self._collect(chain(self.head, rows), kinds, width=len(sheet.header or first_rows[0]))
+        for index, cells in kinds.items():
+            note_kinds(self._heading(index), column_name(sheet.header, index), cells, file)
         if file.options.skip_unplaced:
             self._skip_unplaced()
         if "time" in self.roles and "id" in self.roles:
@@ -73,8 +68,7 @@ class Table:
         """A column as a message names it: by its heading, or by its role if there is no header."""
         if not self.sheet.header:
             return role
-        heading = self.sheet.header[self.roles[role]]
-        return heading.strip()[:_LONGEST_NAME]
+        return self._heading(self.roles[role])[:LONGEST_NAME]
 
     def unit(self, role: str) -> str:
         """The unit that a column's name gives, or nothing."""
@@ -82,7 +76,7 @@ class Table:
 
     def fault(self, role: str, index: int, message: str) -> InputError:
         """The error for one cell. The message starts with the cell's value."""
-        if role in AXES and is_unplaced(self.cells[role][index]):
+        if role in AXES and is_missing(self.cells[role][index]):
             message += f" To skip rows with no position, set {self.file.section}.skip_unplaced = true."
         return self.file.error(f"{self.name(role) or role} = {message}", self.place(index))
 
@@ -93,12 +87,21 @@ class Table:
             raise self.fault(role, index, f"{shown(self.cells[role][index])} {complaint}")
 
     def numbers(self, role: str, *, blanks: bool) -> FloatArray:
-        """A column as numbers. A blank cell gives NaN if `blanks` are allowed, and is otherwise refused."""
+        """A column as numbers. A cell that is blank or NA gives NaN if `blanks` are allowed, and is else refused."""
+        cells = self.cells[role]
+        if blanks:
+            cells = ["" if is_missing(cell) else cell for cell in cells]
         fault = partial(self.fault, role)
-        values = read_numbers(self.cells[role], self._decimal_mark, self._suffix(role), fault, self.file)
+        values = read_numbers(cells, self._decimal_mark, self._suffix(role), fault, self.file)
         if not blanks:
             self.refuse(role, np.isnan(values), "is blank. Fill it in, or remove the row.")
         return values
+
+    def leave_unused(self, role: str) -> None:
+        """Record that the column of a role, if there is one, is not used after all."""
+        reading = self.file.reading
+        if role in reading.columns:
+            reading.unused.append(reading.columns.pop(role))
 
     def _suffix(self, role: str) -> str:
         """The unit that may follow a number in this column, as in "1.5 m"."""
@@ -109,11 +112,49 @@ class Table:
         usual = "mah" if role == "battery_mah" else "m"
         return self.unit(role) or usual
 
-    def _collect(self, rows: Iterable[Row], width: int) -> None:
+    def _heading(self, index: int) -> str:
+        return self.sheet.header[index].strip() if self.sheet.header else ""
+
+    def _wanted_rows(self) -> Iterator[Row]:
+        """All the rows, or those that the key `rows` keeps."""
+        rows = iter(self.sheet.rows)
+        wanted = self.file.options.rows
+        if wanted is None:
+            return rows
+        head = list(islice(rows, HEAD_ROWS))
+        width = len(self.sheet.header) or max((len(cells) for _, cells in head), default=0)
+        self._kept_by = chosen_index("rows.column", wanted.column, self.sheet.header, width, self.file)
+        return kept_rows(chain(head, rows), self._kept_by, self.file)
+
+    def _record_columns(self, columns: Columns) -> None:
+        """Record which column has each role, and which are not used. Heights have a role, but only for a notice."""
+        used = {role: index for role, index in self.roles.items() if role != "z"}
+        if self._kept_by is not None:
+            used["rows"] = self._kept_by
+        in_order = sorted(used, key=used.__getitem__)
+        unused = [index for index, cells in enumerate(columns) if any(cells) and index not in used.values()]
+        reading = self.file.reading
+        reading.columns = {role: column_name(self.sheet.header, used[role]) for role in in_order}
+        reading.unused = [column_name(self.sheet.header, index) for index in unused]
+
+    def _columns_of_kinds(self, columns: Columns) -> Iterator[int]:
+        """The columns that may sort the rows into kinds. There are none if a key has settled which rows count."""
+        chosen = self.file.options.columns.chosen()
+        if self._kept_by is not None or chosen.get("role") is False or "senses" in chosen:
+            return
+        taken = {index for role, index in self.roles.items() if role != "role"}
+        for index, cells in enumerate(columns):
+            is_a_row_index = index == 0 and counts_up(cells)
+            if index not in taken and not is_a_row_index and may_sort_rows(self._heading(index), cells):
+                yield index
+
+    def _collect(self, rows: Iterable[Row], kinds: dict[int, list[str]], width: int) -> None:
+        """Gather the cells of each role, and those of the columns in `kinds`."""
         limit = self.file.row_limit
         # The methods are looked up once, because the loop may run over millions of rows.
         appenders = [(self.cells[role].append, column) for role, column in self.roles.items()]
-        width = max(width, max(self.roles.values()) + 1)
+        appenders += [(cells.append, column) for column, cells in kinds.items()]
+        width = max(width, *(column + 1 for _, column in appenders))
         for number, cells in rows:
             if len(cells) != width:
                 self._check_surplus(number, cells, width)
@@ -123,20 +164,24 @@ class Table:
             self.row_numbers.append(number)
             if len(self.row_numbers) > limit:
                 raise self.file.too_many_rows()
+        self.last_row = (number, cells)
 
     def _check_surplus(self, number: int, cells: list[str], width: int) -> None:
         """Refuse a row with too many cells, if a delimiter inside a value may have shifted the others."""
         delimiter = self.sheet.delimiter
         surplus = "".join(cells[width:]).strip()
-        if not surplus or not delimiter or surplus.startswith("#"):
-            return
         ends_in_free_text = " " in delimiter and width - 1 not in self.roles.values()
-        if not ends_in_free_text:
-            raise self.file.error(
-                f"{shown(cells)} has {len(cells)} cells where {width} are expected. Put quotes around a value that "
-                f"contains {delimiter!r}, or name every column in a header.",
-                self.sheet.place(number),
-            )
+        if not surplus or surplus.startswith("#") or ends_in_free_text:
+            return
+        if self.file.lists_pairs:
+            key = self.file.setting("lists_in_cells", True)
+            remedy = f"Give one pair to a row. If a row ends in a list of ids, set {key}."
+        elif delimiter:
+            remedy = f"Put quotes around a value that contains {delimiter!r}, or name every column in a header."
+        else:
+            return
+        fault = f"{shown(cells)} has {len(cells)} cells where {width} are expected."
+        raise self.file.error(f"{fault} {remedy}", self.sheet.place(number))
 
     def _keep(self, kept: list[bool]) -> None:
         self.cells = {role: list(compress(cells, kept)) for role, cells in self.cells.items()}
@@ -144,7 +189,7 @@ class Table:
 
     def _skip_unplaced(self) -> None:
         axes = [self.cells[role] for role in AXES if role in self.roles]
-        placed = [not any(map(is_unplaced, position)) for position in zip(*axes, strict=True)]
+        placed = [not any(map(is_missing, position)) for position in zip(*axes, strict=True)]
         if all(placed):
             return
         if not any(placed):
@@ -164,6 +209,10 @@ class Table:
             earliest_row.setdefault(ids[row], row)
         self._keep([earliest_row[name] == row for row, name in enumerate(ids)])
         self.file.note(f"movements are ignored: each node stays at its first position, of {len(ids):,} rows in all.")
+
+
+def _column(rows: list[list[str]], index: int) -> list[str]:
+    return [cells[index].strip() for cells in rows if index < len(cells)]
 
 
 def _is_trace(ids: list[str], times: list[str]) -> bool:

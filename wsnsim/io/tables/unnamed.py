@@ -6,12 +6,13 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from wsnsim.io.data_file import TableFile
+from wsnsim.io.messages import as_toml
 from wsnsim.io.tables.numerals import is_numeral
 
 WHOLE_NUMBER = re.compile(r"\s*\d{1,30}\s*")
 LISTS_LINKS = (
-    "it seems to list links between nodes, not positions. For links, write the columns from, to and delivery (a share "
-    "from 0 to 1, not a gain in dB), and give the file as radio.link_table."
+    "it seems to list links between nodes, not positions. If it gives their deliveries (shares from 0 to 1, not gains "
+    "in dB), give the file as radio.link_table."
 )
 _ZERO_DECIMALS = re.compile(r"[.,]0*$")
 _ENOUGH_ROWS = 3
@@ -56,7 +57,7 @@ def guess_columns(roles: Roles, columns: Columns, id_settled: bool, file: TableF
     if not is_obvious or some_are_ignored or x_counts_the_rows:
         ignored = ", and the other columns, such as heights, are ignored" if some_are_ignored else ""
         file.note(
-            f"with no header, the columns are taken as {_as_toml(roles)}{ignored}. "
+            f"with no header, the columns are taken as {as_toml(_numbered(roles))}{ignored}. "
             f"To change that, set {file.section}.columns."
         )
 
@@ -115,11 +116,11 @@ def _question_doubtful_x(roles: Roles, later: list[int], columns: Columns, file:
     other_reading = roles | {"x": varied[0], "y": varied[1]}
     if nodes_move:
         other_reading["time"] = roles["x"]
-    key = f"{file.section}.columns"
     fault = "counts the rows" if counts_up(x) else "is the same for every node"
     raise file.error(
         f"with no header, column {roles['x'] + 1} would be x, but it {fault}. If it is a time or a number, set "
-        f"{key} = {_as_toml(other_reading)}. If it is x, set {key} = {_as_toml(roles)}."
+        f"{file.setting('columns', _numbered(other_reading))}. "
+        f"If it is x, set {file.setting('columns', _numbered(roles))}."
     )
 
 
@@ -140,7 +141,7 @@ def _refuse_links(columns: Columns, file: TableFile) -> None:
         rows = zip(first, second, third, strict=False)
         lists_links = _are_links({(sender, receiver) for word, sender, receiver in rows if word == first[0]})
     if lists_links:
-        raise file.error(f"{LISTS_LINKS} If it does list positions, set {file.section}.columns.")
+        raise file.error(f"{LISTS_LINKS} If it does list positions, set {file.section}.columns = {{ x = 2, y = 3 }}.")
 
 
 def _are_links(pairs: set[tuple[str, str]]) -> bool:
@@ -189,6 +190,6 @@ def _is_mostly_numbers(cells: list[str]) -> bool:
     return sum(map(is_numeral, cells)) > len(cells) / 2
 
 
-def _as_toml(roles: Roles) -> str:
-    """The roles as the user would write them: { id = 1, x = 2, y = 3 }."""
-    return "{ " + ", ".join(f"{role} = {index + 1}" for role, index in roles.items()) + " }"
+def _numbered(roles: Roles) -> dict[str, int]:
+    """The roles with their columns as the user counts them, from 1."""
+    return {role: index + 1 for role, index in roles.items()}
