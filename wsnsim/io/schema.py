@@ -105,6 +105,7 @@ Positive = Annotated[float, Field(gt=0, ge=1 / limits.MAX_QUANTITY, le=limits.MA
 Coordinate = Annotated[float, Field(ge=-limits.MAX_COORDINATE, le=limits.MAX_COORDINATE)]
 Length = Annotated[float, Field(gt=0, ge=1e-6, le=limits.MAX_COORDINATE)]
 TableSource = Annotated[str | TableInMemory, PlainValidator(_table)]
+Units = Literal["m", "km", "dm", "cm", "mm", "ft", "in", "yd", "degrees"]
 ColumnChoice = Annotated[str | bool | int | None, BeforeValidator(_column)]
 
 
@@ -178,7 +179,7 @@ class RowsSection(Section):
 
 class FileSection(Section):
     file: TableSource | None = None
-    units: Literal["m", "km", "dm", "cm", "mm", "ft", "in", "yd", "degrees"] | None = None
+    units: Units | None = None
     crs: Name | None = None
     encoding: Annotated[str, AfterValidator(_encoding)] | None = None
     layer: Name | None = None
@@ -239,6 +240,7 @@ class FieldSection(FileSection):
     feature: Name | None = None
     walls: Annotated[str | list[Any], PlainValidator(_walls)] | None = None
     walls_layer: Name | None = None
+    walls_units: Units | None = None
 
 
 class SinkSection(Section):

@@ -223,6 +223,12 @@ def test_walls_from_a_floor_plan():
     assert "neither lines nor polygons are ignored (1)" in scenario.notices[0]
 
 
+@pytest.mark.parametrize("wall", [[[24.125, 11.375], [24.125, 15.625]], [[10.125, 10.125], [10.125, 10.525]]])
+def test_a_short_wall_is_in_metres_on_a_site_in_metres(wall):
+    keys = {"field": {"width": 40, "height": 20, "walls": geojson(("LineString", wall))}, "sensors.count": 5}
+    assert [wall.tolist() for wall in wsnsim.load_scenario(keys).walls] == [wall]
+
+
 @pytest.mark.parametrize("inline", [False, True])
 def test_walls_on_the_globe_are_projected_and_exported(inline, tmp_path):
     wall = [[8.0001, 46.9999], [8.0001, 47.0001]]

@@ -1,7 +1,7 @@
 """Works out what a file's coordinates mean, and brings them to the metres of the model."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from wsnsim.errors import InputError
 from wsnsim.io.data_file import DataFile
 from wsnsim.io.geo.geojson import UNDECLARED
 from wsnsim.io.messages import shown
-from wsnsim.io.schema import METRES_PER_UNIT, FileSection
+from wsnsim.io.schema import METRES_PER_UNIT, FieldSection, FileSection
 from wsnsim.model.arrays import BoolArray, FloatArray
 from wsnsim.model.limits import MAX_COORDINATE, MAX_SITE_RADIUS
 from wsnsim.model.projection import WGS84, Projection, transform
@@ -37,6 +37,8 @@ class CoordinateFrame:
     metres_per_unit: float = 1.0
     stated: bool = True
     """False when nothing said what the numbers are."""
+    units_key: str = ""
+    """The key that would overrule the system, if that only comes from the file's format."""
 
 
 DEGREES = CoordinateFrame(WGS84, in_degrees=True)
@@ -56,9 +58,17 @@ def frame_of(
         return _chosen_frame(file, unit)
     if declared is None:
         return _unit_frame(unit)
+    key = units_key(file)
     if declared == UNDECLARED:
-        return _undeclared_frame(xy, file, site_frame)
-    return _named_frame(declared, "crs", file)
+        return replace(_undeclared_frame(xy, file, site_frame), units_key=key)
+    return replace(_named_frame(declared, "crs", file), units_key=key)
+
+
+def units_key(file: DataFile[FileSection]) -> str:
+    """The key that gives the units of this file, and of no other."""
+    options = file.options
+    shares_its_section = isinstance(options, FieldSection) and options.given("file", "polygon", "walls_units")
+    return "field.walls_units" if file.key == "field.walls" and shares_its_section else f"{file.section}.units"
 
 
 def _chosen_frame(file: DataFile[FileSection], header_unit: str) -> CoordinateFrame:
@@ -91,7 +101,7 @@ def _undeclared_frame(
         raise file.error(
             f"as [longitude, latitude], its positions {extent} are past {_SITE_LIMIT} from the middle of a site. "
             "Split the site, or remove a stray position. "
-            f"If they are not degrees, set {section}.units or {section}.crs to say what they are."
+            f'If they are metres, set {section}.units = "m"; or name their system in {section}.crs.'
         )
     raise file.error(
         f"its coordinates, {extent}, are not the [longitude, latitude] of one site. "
@@ -206,9 +216,10 @@ def _middle(lonlat: FloatArray) -> FloatArray:
 def _scaled_to_metres(xy: FloatArray, frame: CoordinateFrame, locate: Locator) -> FloatArray:
     """Convert positions for a site that is not on the globe."""
     if frame.crs is not None:
+        in_metres = f'set {frame.units_key} = "m"' if frame.units_key else "give it as x and y"
         complaint = (
-            "is on the globe, but the site is in plain metres. Set sensors.crs to the sensors' coordinate system; "
-            'or, if this is in metres too, give it as x and y or set units = "m" beside its file.'
+            f"is on the globe, but the site is in plain metres. If this is in metres too, {in_metres}. "
+            "If not, give the sensors' coordinate system in sensors.crs."
         )
         raise _fault(0, xy, locate, complaint)
     too_far = (np.abs(xy) > MAX_COORDINATE / frame.metres_per_unit).any(axis=1)

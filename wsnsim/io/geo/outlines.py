@@ -9,7 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from wsnsim.errors import InputError, suggestion
 from wsnsim.io.data_file import DataFile
-from wsnsim.io.geo.coordinates import CoordinateFrame, Plane, frame_of
+from wsnsim.io.geo.coordinates import UNSTATED, CoordinateFrame, Plane, frame_of
 from wsnsim.io.geo.geojson import Feature
 from wsnsim.io.geo.sources import read_layer
 from wsnsim.io.messages import shown
@@ -62,6 +62,8 @@ def read_outline(file: DataFile[FieldSection], scenario: str, site_frame: Coordi
         return None
     if field.holes:
         shape = _without_holes(shape, field.holes, f"{scenario}: field.holes")
+    if field.width:  # It is in metres, whatever the units of the walls are.
+        return Outline(shape, UNSTATED, where)
     frame = frame_of(shapely.get_coordinates(shape), file, declared=declared, site_frame=site_frame)
     return Outline(shape, frame, where)
 

@@ -1,23 +1,33 @@
 """Reads the walls: polylines in the scenario, or the lines and buildings of a file."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
+import shapely.affinity
+from shapely.geometry.base import BaseGeometry
 
 from wsnsim.errors import InputError
 from wsnsim.io.data_file import DataFile
-from wsnsim.io.geo.coordinates import Plane, frame_of, looks_like_degrees
+from wsnsim.io.geo.coordinates import Plane, frame_of, looks_like_degrees, units_key
 from wsnsim.io.geo.geojson import UNDECLARED, Feature
 from wsnsim.io.geo.outlines import checked_corners, one_or_many
 from wsnsim.io.geo.sources import read_layer
 from wsnsim.io.messages import shown
-from wsnsim.io.schema import FieldSection
+from wsnsim.io.schema import METRES_PER_UNIT, FieldSection
 from wsnsim.model.arrays import FloatArray
 from wsnsim.model.limits import MAX_WALL_CORNERS
 
 _LISTS_AROUND_A_LINE = {"LineString": 0, "MultiLineString": 1, "Polygon": 1, "MultiPolygon": 2}
 """How deeply the lines of each kind of geometry are nested in its coordinates."""
+_SHORTEST_WALL_M = 0.1
+"""Numbers that span less are not metres. As degrees, this is about 10 km."""
+_LARGEST_PLAN = 10
+"""Walls that span more than so many times the site are in a smaller unit, even if they touch it."""
+_LIKELY_UNITS = ("m", "ft", "cm", "in", "mm")
+"""The units of floor plans, from the largest."""
 
 
 class _Line(NamedTuple):
@@ -32,6 +42,8 @@ def read_walls(file: DataFile[FieldSection], scenario: str, plane: Plane) -> lis
     given = file.options.walls
     if not given:
         return []
+    if file.options.walls_units:
+        file = replace(file, options=file.options.model_copy(update={"units": file.options.walls_units, "crs": None}))
     if isinstance(given, str):
         layer = read_layer(file)
         declared = layer.crs
@@ -52,10 +64,46 @@ def read_walls(file: DataFile[FieldSection], scenario: str, plane: Plane) -> lis
         return lines[wall].where
 
     # A floor plan's small numbers could be degrees too, but not on a site that is off the globe.
-    if declared == UNDECLARED and not plane.frame.crs and not looks_like_degrees(xy):
+    are_degrees = looks_like_degrees(xy) and np.ptp(xy, axis=0).max() < _SHORTEST_WALL_M
+    if declared == UNDECLARED and not plane.frame.crs and not are_degrees:
         declared = None
     frame = frame_of(xy, file, declared=declared, site_frame=plane.frame)
     return np.split(plane.place(xy, frame, locate), ends[:-1])
+
+
+def misplaced_walls(
+    walls: list[FloatArray], site: BaseGeometry, plane: Plane, file: DataFile[FieldSection]
+) -> str | None:
+    """A warning if the walls do not fit the site, which is a box around the field and the nodes."""
+    lines = shapely.MultiLineString([wall.tolist() for wall in walls])
+    if not lines.intersects(site):
+        fault = "Every wall is outside the field, so none blocks anything."
+    elif _span(lines) > _LARGEST_PLAN * _span(site):
+        fault = f"The walls span {_span(lines):,.0f} m, far more than the field."
+    else:
+        return None
+    stated = file.options.walls_units or file.options.units or "m"
+    unit = None if plane.frame.crs else _fitting_unit(lines, stated, site, plane)
+    if unit is None:
+        return f"{fault} Check that they have the origin of the sensors, and check {units_key(file)}."
+    return f'{fault} If they are in {unit}, set {units_key(file)} = "{unit}".'
+
+
+def _fitting_unit(lines: BaseGeometry, stated: str, site: BaseGeometry, plane: Plane) -> str | None:
+    """A unit in which the walls, now read in the `stated` one, lie on the site. The sensors' own unit comes first."""
+    sensors_units = [unit for unit, metres in METRES_PER_UNIT.items() if metres == plane.frame.metres_per_unit]
+    surroundings = site.buffer(_span(site))
+    for unit in (*sensors_units, *_LIKELY_UNITS):
+        scale = METRES_PER_UNIT[unit] / METRES_PER_UNIT.get(stated, 1.0)
+        scaled = shapely.affinity.scale(lines, scale, scale, origin=(0, 0))
+        if scaled.intersects(site) and surroundings.covers(scaled):
+            return unit
+    return None
+
+
+def _span(shape: BaseGeometry) -> float:
+    left, bottom, right, top = shape.bounds
+    return float(max(right - left, top - bottom))
 
 
 def _polyline(corners: Any, where: str) -> FloatArray:

@@ -29,6 +29,8 @@ class ScenarioInputs:
         self.where = where
         self.quick_start = quick_start
         self.notices: list[str] = []
+        self.warnings: list[str] = []
+        """The weak spots that only the keys can explain. The others are found from the scenario itself."""
         self.files = [path] if path else []
         self.tables: list[TableFile] = []
 

@@ -342,7 +342,9 @@ def _check_table(section: Section, name: str) -> None:
 
 def _check_pairs(section: Section, name: str) -> None:
     if section.given("file"):
-        raise ValueError(f"has file, but it only says how to read the table. Name the file in {schema.TABLE_KEYS[name]}.")
+        raise ValueError(
+            f"has file, but it only says how to read the table. Name the file in {schema.TABLE_KEYS[name]}."
+        )
     if given := section.given(*_POSITION_KEYS):
         raise ValueError(f"has {given[0]}, which goes with positions. Remove it.")
 
@@ -358,14 +360,14 @@ def _check_field(field: schema.FieldSection) -> None:
     _one_alternative(field, "field")
     _both_or_neither(field, "width", "height")
     _not_both(field, "units", "crs")
-    _only_with(field, "walls", "walls_layer")
+    _only_with(field, "walls", "walls_layer", "walls_units")
     _only_with(field, "file", "feature", "layer")
     walls_are_in_a_file = isinstance(field.walls, str)
     if not walls_are_in_a_file:
         _only_with(field, "file", "encoding")
     if field.file:
         return
-    if field.width or not field.walls:  # Walls with no outline may have units of their own.
+    if not field.walls:  # A width and a height are in metres, so beside them the units are those of the walls.
         _only_with(field, "polygon", "units", "crs")
     if not field.width:
         _only_with(field, "polygon", "holes")

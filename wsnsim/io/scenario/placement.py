@@ -10,9 +10,9 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from wsnsim.errors import InputError
-from wsnsim.io.geo.coordinates import UNSTATED, Plane
+from wsnsim.io.geo.coordinates import UNSTATED, Plane, units_key
 from wsnsim.io.geo.outlines import Outline, read_outline
-from wsnsim.io.geo.walls import read_walls
+from wsnsim.io.geo.walls import misplaced_walls, read_walls
 from wsnsim.io.scenario.inputs import ScenarioInputs
 from wsnsim.io.scenario.key_rules import replaces_a_disc, why_positions_are_needed
 from wsnsim.io.scenario.positions import Positions, read_positions
@@ -26,6 +26,8 @@ _COMFORTABLE_POINTS = 50_000
 """The size that a suggested grid aims at: fine enough for a map, and quick to plan."""
 _LEAST_SPACING_M = 1e-6
 """The smallest value that `demand.spacing` takes."""
+
+Walls = tuple[FloatArray, ...]
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ class Placement:
     per_sensor: dict[str, FloatArray]
     """The further columns of the sensors' file, by their roles."""
     field: BaseGeometry
-    walls: tuple[FloatArray, ...]
+    walls: Walls
     demand: Demand
     projection: Projection
 
@@ -119,17 +121,34 @@ class _PlacementReader:
             demand = Demand(sensors.xy if self.keys.demand.at_sensors else self._grid(field, len(nodes.ids)))
         elif demand.has_positions:
             demand = replace(demand, xy=demand.xy - origin)
-        walls = read_walls(self.inputs.data_file("field.walls", "field", self.keys.field), self.where, plane)
+        sinks = Nodes(sinks.ids, sinks.xy - origin)
         return Placement(
             sensors=sensors,
-            sinks=Nodes(sinks.ids, sinks.xy - origin),
+            sinks=sinks,
             listed_ids=nodes.ids,
             per_sensor=_sensor_columns(listed, is_sensor),
             field=field,
-            walls=tuple(wall - origin for wall in walls),
+            walls=self._walls(plane, origin, field, np.concatenate([sensors.xy, sinks.xy])),
             demand=demand,
             projection=plane.projection(origin),
         )
+
+    def _walls(self, plane: Plane, origin: FloatArray, field: BaseGeometry, node_xy: FloatArray) -> Walls:
+        """The walls, with a warning if they are far from the field and the nodes."""
+        file = self.inputs.data_file("field.walls", "field", self.keys.field)
+        walls = [wall - origin for wall in read_walls(file, self.where, plane)]
+        if not walls:
+            return ()
+        corners = np.concatenate([shapely.get_coordinates(field), node_xy])
+        site = shapely.box(*corners.min(axis=0), *corners.max(axis=0))
+        warning = misplaced_walls(walls, site, plane, file)
+        if warning:
+            self.inputs.warnings.append(warning)
+        elif plane.frame.metres_per_unit != 1 and not self.keys.field.given("units", "walls_units"):
+            self.notices.append(
+                f"the walls are read as metres, unlike the sensors. To change that, use {units_key(file)}."
+            )
+        return tuple(walls)
 
     def _without_positions(self, listed: Positions | None) -> Placement:
         """A placement of ids alone. Everything is at (0, 0), in a field that only stands in for one."""
@@ -187,7 +206,7 @@ class _PlacementReader:
         if plane is None or not points.are_given:
             return Demand(np.zeros_like(points.xy), points.ids, points.columns, has_positions=False)
         if plane.frame.metres_per_unit != 1 and not points.frame.stated:
-            file.note("read as metres, unlike the sensors. To change that, set demand.units.")
+            file.note("read as metres, unlike the sensors. To change that, use demand.units.")
         xy = plane.place(points.xy, points.frame, points.where)
         ids = points.ids if by_table else ()
         return Demand(xy, ids, points.columns)
