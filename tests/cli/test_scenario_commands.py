@@ -1,5 +1,6 @@
 import json
 
+import pandas as pd
 import pytest
 from support import command
 from typer.testing import CliRunner
@@ -33,12 +34,57 @@ def test_inspect_counts_and_warns(cli, tmp_path):
     (tmp_path / "n.csv").write_text("id,x,y\na,2,0\nb,3,0\nfar,9,1\n")
     facts = json.loads(cli("inspect", "n.csv", "--sink", "0,0", "--battery", "1", "--json").stdout)
     assert [facts[key] for key in ("sensors", "sinks", "links", "demand_points", "coverable_points")] == [3, 1, 2, 9, 6]
-    no_lifetime, unreachable, uncoverable, weak = facts["warnings"]
+    no_lifetime, unreachable = facts["warnings"]
     assert "the lifetime is 0" in no_lifetime
-    assert "(far)" in unreachable
-    assert "6.09 m" in unreachable
-    assert "3 of 9" in uncoverable
-    assert "battery" in weak
+    assert "battery" in no_lifetime
+    assert [words for words in ("(far)", "3 of 9 demand points", "6.09 m") if words not in unreachable] == []
+
+
+@pytest.mark.parametrize(
+    ("flags", "causes"),
+    [
+        ([], ["no sensor reaches a sink"]),
+        (["--sink", "1,1"], ["Unreachable sensors", "Uncoverable demand points"]),
+        (["--sink", "1,1", "--sensing-radius", "15"], ["Unreachable sensors"]),
+        (["--radio-radius", "30", "--sensing-radius", "0.1"], ["no sensor with a route to a sink senses"]),
+        (["--radio-radius", "30", "--set", "field.polygon=[[1,1],[3,1],[1,3]]"], ["No sensor is inside the field"]),
+    ],
+)
+def test_one_cause_gets_one_message(cli, tmp_path, flags, causes):
+    (tmp_path / "n.csv").write_text("id,x,y\na,0,0\nb,14,3\nc,5,18\n")
+    facts = json.loads(cli("inspect", "n.csv", *flags, "--json").stdout)
+    messages = facts["notices"] + facts["warnings"]
+    assert len(messages) == len(causes)
+    assert all(cause in message for cause, message in zip(causes, messages, strict=True))
+
+
+def test_planning_does_not_repeat_that_no_sensor_reaches_a_sink(cli, tmp_path, caplog):
+    (tmp_path / "n.csv").write_text("id,x,y\na,0,0\nb,14,3\n")
+    cli("plan", "n.csv", "--planner", "all-on", "--out", "plan.json")
+    assert sum("no sensor reaches a sink" in message for message in caplog.messages) == 1
+
+
+def test_inspect_says_how_each_table_was_read(cli, tmp_path):
+    with pd.ExcelWriter(tmp_path / "site.xlsx") as book:
+        pd.DataFrame({"poi": ["p"], "x": [1], "y": [1]}).to_excel(book, sheet_name="Targets", index=False)
+        motes = pd.DataFrame({"MAC": ["a", "b"], "Y": [0, 2], "X": [0, 2], "Remark": ["new", ""]})
+        motes.to_excel(book, sheet_name="Motes", index=False)
+    (tmp_path / "senses.csv").write_text("point;a;b\np;1;1\n")
+    links = [{"dst": "a", "src": "sink1", "rssi": -70, "pdr": 0.9}, {"dst": "sink1", "src": "a", "pdr": 0.8}]
+    (tmp_path / "net.json").write_text(json.dumps({"graph": {"edges": links}}))
+    keys = ["demand.file=site.xlsx", "sensors.sensing_table=senses.csv", "radio.link_table=net.json"]
+    words = ["inspect", "site.xlsx", *(word for key in keys for word in ("--set", key))]
+
+    tables = {table["key"]: table for table in json.loads(cli(*words, "--json").stdout)["tables"]}
+    assert [table["sheet"] or table["list"] for table in tables.values()] == ["Motes", "Targets", None, "graph.edges"]
+    assert tables["sensors.file"]["columns"] == {"id": "MAC", "y": "Y", "x": "X"}
+    assert [table["unused"] for table in tables.values()] == [["Remark"], [], [], ["rssi"]]
+    assert [table["transposed"] for table in tables.values()] == [False, False, True, False]
+    lines = [" ".join(line.split()) for line in cli(*words).stdout.splitlines()]
+    assert "sensors.file: site.xlsx, sheet 'Motes'" in lines
+    assert "Orientation a matrix, with a column for each sensor and a row for each point" in lines
+    assert "Columns to = 'dst', from = 'src', delivery = 'pdr'" in lines
+    assert "Unused 'rssi'" in lines
 
 
 def test_init_writes_a_sound_scenario_once(cli, tmp_path):

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from wsnsim.cli.readings import table_facts, table_lines
 from wsnsim.cli.scenario_options import ScenarioArgument, ScenarioOptions
 from wsnsim.cli.terminal import JsonFlag, say, show, show_json
 
@@ -15,16 +16,18 @@ _MOST_IDS = 4
 
 def inspect(source: ScenarioArgument, options: ScenarioOptions, as_json: JsonFlag = False) -> None:
     """Show what was read from a scenario, and its weak spots."""
-    from wsnsim.model.diagnosis import weak_spots
+    from wsnsim.io.scenario_file import inspect_scenario
 
-    scenario = options.load(source)
+    scenario, files, warnings = inspect_scenario(source, options.overrides())
     facts = _facts(scenario)
-    warnings = weak_spots(scenario)
+    tables = [table_facts(file) for file in files]
     if as_json:
-        show_json(facts | {"notices": scenario.notices, "warnings": warnings})
+        show_json(facts | {"tables": tables, "notices": scenario.notices, "warnings": warnings})
     else:
         lines = _site_lines(scenario, facts) | _sensor_lines(scenario)
         show("\n".join(f"{label:<16}{text}" for label, text in lines.items() if text))
+        for table in tables:
+            show("\n".join(["", *table_lines(table)]))
     for warning in warnings:
         say(f"Warning: {warning}")
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from wsnsim.errors import InputError, suggestion
+from wsnsim.io.data_file import TableFile
 from wsnsim.io.files import exists, missing_file_remedy, read_bytes
 from wsnsim.io.scenario.assembly import assemble
 from wsnsim.io.scenario.bundled import bundled_paths
@@ -20,7 +21,7 @@ from wsnsim.io.scenario.snapshot import is_snapshot, read_snapshot
 from wsnsim.io.scenario.toml_text import parse_toml
 from wsnsim.io.scenario.validation import validate
 from wsnsim.io.text_encodings import decode
-from wsnsim.model.diagnosis import misfit_notices
+from wsnsim.model.diagnosis import misfit_notices, weak_spots
 from wsnsim.model.limits import MAX_DATA_BYTES, MAX_SCENARIO_BYTES, check_horizon
 from wsnsim.model.overload import physics_notices
 from wsnsim.model.scenario import Scenario
@@ -43,8 +44,8 @@ def load_scenario(
     Args:
         source: A scenario file, a file of sensor positions, the name of a bundled scenario, or a mapping with the keys
             of a scenario file.
-        overrides: New values by dotted key, as in `{"sensors.radio_radius": 15}`. Here and in a mapping, a data frame
-            or an array may stand for the file of sensors, of demand points, or of a sensing or link table.
+        overrides: New values by dotted key, as in `{"sensors.radio_radius": 15}`. Here and in a mapping, a data frame,
+            an array or a list of dicts may stand for the file of sensors, of demand points, of sensing or of links.
 
     Returns:
         The scenario. Whatever had to be assumed is logged as a warning, and kept in its `notices`.
@@ -53,7 +54,29 @@ def load_scenario(
         InputError: If the input is not valid. The message names the file, the line or key, and the remedy.
     """
     read = _read(source, overrides or {})
-    return read if isinstance(read, Scenario) else _build(read)
+    if isinstance(read, Scenario):
+        return read
+    scenario, inputs = _build(read)
+    radius_was_chosen = not read.quick_start or has_a_value(inputs.keys, "sensors.radio_radius")
+    misfits = misfit_notices(scenario, radius_was_chosen=radius_was_chosen)
+    return _with_notices(scenario, [*inputs.warnings, *misfits, *physics_notices(scenario)])
+
+
+class Inspection(NamedTuple):
+    scenario: Scenario
+    tables: list[TableFile]
+    """Each has its `reading`."""
+    warnings: list[str]
+
+
+def inspect_scenario(source: str | os.PathLike[str], overrides: Mapping[str, object]) -> Inspection:
+    """Read a scenario, and find all its weak spots. They take the place of the quick notices of `load_scenario`."""
+    read = _read(source, overrides)
+    if isinstance(read, Scenario):
+        return Inspection(read, [], weak_spots(read))
+    scenario, inputs = _build(read)
+    scenario = _with_notices(scenario, physics_notices(scenario))
+    return Inspection(scenario, inputs.tables, [*inputs.warnings, *weak_spots(scenario)])
 
 
 def layout_seed(source: str | os.PathLike[str] | Mapping[str, object], overrides: Mapping[str, object]) -> int | None:
@@ -124,20 +147,14 @@ def _locate(source: str | os.PathLike[str]) -> Path:
     raise InputError(f"{name}: no such file or bundled scenario. {remedy}")
 
 
-def _build(read: _UncheckedKeys) -> Scenario:
+def _build(read: _UncheckedKeys) -> tuple[Scenario, ScenarioInputs]:
+    """The scenario with the notices on its files and keys, and what it was built from."""
     keys = validate(read.table, read.where)
     inputs = ScenarioInputs(keys, read.path, read.where, quick_start=read.quick_start)
     scenario = assemble(inputs)
     _check_size(scenario, read.where)
-    radius_was_chosen = not read.quick_start or has_a_value(keys, "sensors.radio_radius")
-    notices = (
-        *inputs.notices,
-        *idle_key_notices(keys),
-        *listening_notices(keys),
-        *misfit_notices(scenario, radius_was_chosen=radius_was_chosen),
-        *physics_notices(scenario),
-    )
-    return _with_notices(scenario, notices)
+    notices = [*inputs.notices, *idle_key_notices(keys), *listening_notices(keys)]
+    return _with_notices(scenario, notices), inputs
 
 
 def _with_notices(scenario: Scenario, notices: Sequence[str]) -> Scenario:

@@ -14,6 +14,8 @@ _QUICK_POINTS = 1_000_000
 """The same holds for the sensing radius, up to so many demand points."""
 _MOST_IDS = 8
 """How many ids a message lists."""
+_NONE_REACHES = "no sensor reaches a sink"
+_NONE_IN_FIELD = "No sensor is inside the field. Check that both have the same origin and units."
 
 
 def misfit_notices(scenario: Scenario, *, radius_was_chosen: bool) -> list[str]:
@@ -25,29 +27,43 @@ def misfit_notices(scenario: Scenario, *, radius_was_chosen: bool) -> list[str]:
     if notice := _radio_radius_notice(scenario, radius_was_chosen=radius_was_chosen):
         notices.append(notice)
     if not _in_field(scenario).any():
-        notices.append("no sensor is inside the field. Check that both have the same origin and units.")
+        notices.append(_NONE_IN_FIELD)
     return notices
 
 
 def weak_spots(scenario: Scenario) -> list[str]:
-    """Warnings on what keeps any plan from covering everything in every period."""
+    """Warnings on what keeps any plan from covering everything in every period. Each cause gets one."""
     network = scenario.network
+    in_field = _in_field(scenario)
     warnings = []
-    if cause := why_nothing_is_covered(scenario):
-        warnings.append(cause)
+    if not in_field.any():
+        warnings.append(_NONE_IN_FIELD)
+    elif not in_field.all():
+        warnings.append(f"Sensors outside the field, which are used all the same: {_listed(scenario, ~in_field)}.")
+    no_lifetime = why_nothing_is_covered(scenario)
+    if no_lifetime:
+        warnings.append(no_lifetime)
+    if not network.reachable.any():
+        return warnings
+
+    coverable_if_connected = network.covered_by(np.ones(network.sensor_count, dtype=bool))
     if not network.reachable.all():
-        unreachable = _listed(scenario, ~network.reachable)
-        warnings.append(f"Unreachable sensors, with no route to a sink: {unreachable}. {_how_to_connect(scenario)}")
-    if not network.coverable.all():
-        warnings.append(_uncoverable_warning(scenario))
+        warnings.append(_unreachable_warning(scenario, coverable_if_connected & ~network.coverable))
+    if not network.coverable.any():
+        return warnings
+    if not coverable_if_connected.all():
+        warnings.append(_uncoverable_warning(scenario, ~coverable_if_connected))
     cheapest_mah = network.cheapest_period_mah(scenario.period_hours)
     too_weak = (scenario.battery_mah + EPS < cheapest_mah) & np.isfinite(cheapest_mah)
-    if too_weak.any():
+    if too_weak.any() and not no_lifetime:
         warnings.append(f"Sensors whose battery cannot pay for one period awake: {_listed(scenario, too_weak)}.")
-    outside = ~_in_field(scenario)
-    if outside.any():
-        warnings.append(f"Sensors outside the field, which are used all the same: {_listed(scenario, outside)}.")
     return warnings
+
+
+def is_noted_as_cut_off(scenario: Scenario) -> bool:
+    """Whether loading the scenario has already said that no sensor reaches a sink."""
+    was_noted = any(notice.startswith(_NONE_REACHES) for notice in scenario.notices)
+    return was_noted and not scenario.network.reachable.any()
 
 
 def why_nothing_is_covered(scenario: Scenario, reserve: float = 0.0) -> str | None:
@@ -64,9 +80,9 @@ def why_nothing_is_covered(scenario: Scenario, reserve: float = 0.0) -> str | No
 
 def _why_none_reaches_a_sink(scenario: Scenario) -> str:
     if not scenario.link_model.radius_decides:
-        return f"no sensor reaches a sink. {_how_to_connect(scenario)}"
+        return f"{_NONE_REACHES}. {_how_to_connect(scenario)}"
     radius = scenario.radio.radius
-    return f"no sensor reaches a sink with a radio radius of {radius:g} m. The option {_fitting_radii(scenario)}."
+    return f"{_NONE_REACHES} with a radio radius of {radius:g} m. The option {_fitting_radii(scenario)}."
 
 
 def _why_no_point_is_coverable(scenario: Scenario) -> str:
@@ -120,7 +136,7 @@ def _radio_radius_notice(scenario: Scenario, *, radius_was_chosen: bool) -> str 
     first_link_metres = radius_for_first_link(scenario)
     if first_link_metres > radius + EPS:
         advice = _how_to_make_a_first_link(scenario, rounded_up(first_link_metres))
-        return f"no sensor reaches a sink with a radio radius of {radius:g} m. {advice}"
+        return f"{_NONE_REACHES} with a radio radius of {radius:g} m. {advice}"
     if radius_was_chosen or not links.radius_decides or len(scenario.sensor_ids) > _QUICK_SENSORS:
         return None
     if radius_to_connect_all(scenario) > radius + EPS:
@@ -163,13 +179,22 @@ def _covering_radius(scenario: Scenario, sensor_xy: FloatArray) -> float | None:
     return radius_to_cover_all(scenario, sensor_xy)
 
 
-def _uncoverable_warning(scenario: Scenario) -> str:
+def _unreachable_warning(scenario: Scenario, lost_points: BoolArray) -> str:
+    """The sensors with no route, and how many points would be coverable if they had one."""
     network = scenario.network
-    lost = network.total_points - network.coverable_points
-    example = _point_name(scenario, int(network.coverable.argmin()))
+    warning = f"Unreachable sensors, with no route to a sink: {_listed(scenario, ~network.reachable)}."
+    if lost_points.any():
+        lost = int(network.point_weight @ lost_points)
+        warning += f" Without them, {lost:,} of {network.total_points:,} demand points are uncoverable."
+    return f"{warning} {_how_to_connect(scenario)}"
+
+
+def _uncoverable_warning(scenario: Scenario, points: BoolArray) -> str:
+    """The points that too few sensors sense, whether those have a route or not."""
+    network = scenario.network
+    lost = int(network.point_weight @ points)
+    example = _point_name(scenario, int(points.argmax()))
     warning = f"Uncoverable demand points: {lost:,} of {network.total_points:,}, such as {example}."
-    if not network.reachable.any():
-        return warning
     radius = _covering_radius(scenario, scenario.sensor_xy[network.reachable])
     if radius is None:
         return f"{warning} {scenario.sensing_model.why_not_covered(scenario)}"

@@ -13,7 +13,7 @@ import numpy as np
 from wsnsim.errors import suggests_options
 from wsnsim.io.scenario_file import ScenarioSource, as_scenario
 from wsnsim.model.arrays import EPS, BoolArray, FloatArray
-from wsnsim.model.diagnosis import why_nothing_is_covered
+from wsnsim.model.diagnosis import is_noted_as_cut_off, why_nothing_is_covered
 from wsnsim.model.limits import longest_horizon
 from wsnsim.model.plan import Plan
 from wsnsim.model.scenario import Scenario
@@ -82,7 +82,8 @@ def make_plan(
     plugin = planning.plugin
     params = planning.all_params()
     _ = scenario.network.required_points  # Built on first use, which must come before the clock starts.
-    if reason := why_nothing_is_covered(scenario, planning.reserve):
+    reason = why_nothing_is_covered(scenario, planning.reserve)
+    if reason and not is_noted_as_cut_off(scenario):
         logging.getLogger("wsnsim").warning("%s", reason)
     monitor = Monitor(scenario.periods, planning.time_limit, on_progress)
     task = _task_from_start(
