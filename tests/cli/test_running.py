@@ -132,6 +132,7 @@ def test_bad_input_is_refused_before_the_search(cli, line, words):
     done = cli(line, "--planner", "mine.py:marks_its_start", "--json")
     assert (done.status, done.out) == (2, "")
     assert words in done.err
+    assert done.err.count("Choose another") <= 1
     assert names(".") == before
 
 

@@ -29,6 +29,8 @@ def check_writable(file: Path, inputs: Iterable[Path] = ()) -> None:
         if not nearest.is_dir():
             raise InputError(f"{nearest}: this is a file, where a folder is needed. Choose another --out.")
         tempfile.TemporaryFile(dir=nearest).close()
+    except InputError:  # It is a ValueError too, and must not be wrapped in a second message.
+        raise
     except (OSError, RuntimeError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"{file}: cannot write there ({reason}). Choose another --out.") from error
