@@ -61,6 +61,7 @@ def plan(
     Ctrl-C ends the search early and saves the best plan so far.
     """
     import wsnsim
+    from wsnsim.io.atomic import save_result
     from wsnsim.report.findings import plan_findings
     from wsnsim.report.folder import check_writable
     from wsnsim.report.text.left_out import LeftOut
@@ -72,13 +73,13 @@ def plan(
         settings = planning.settings()
         settings.plugin.refuse_protocol()
         solution = search(scenario, settings, ProgressBars())
-    wsnsim.save_plan(solution.plan, out)
+    plan_file = save_result(out, lambda path: wsnsim.save_plan(solution.plan, path))
     if as_json:
         head = {"scenario": scenario.name, "reserve": planning.reserve}
         show_json(head | solution.summary() | LeftOut.of(scenario).summary())
     else:
         _show_findings(plan_findings(scenario, solution, planning.reserve))
-        show(f"\nThe plan is in {out}.")
+        show(f"\nThe plan is in {plan_file}.")
 
 
 def simulate(
@@ -123,8 +124,9 @@ def _conclude(outcome: "Outcome", output: "Output | None", as_json: bool) -> Non
         show(verdict + "\n")
         _show_findings(run_findings(outcome))
         if output:
-            start = "report.html" if "report.html" in output.folder.written else "summary.json"
-            show(f"\nThe results are in {output.folder.path}. Start with {output.folder.path / start}")
+            written = output.folder.written
+            start = written.get("report.html", written["summary.json"])
+            show(f"\nThe results are in {output.folder.path}. Start with {start}")
     if outcome.faulty:
         raise typer.Exit(FAULTY)
 

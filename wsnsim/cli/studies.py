@@ -131,13 +131,13 @@ def compare(
     figure_names = RowMaker(design.manifest).figure_names
     metrics = checked_metrics(_split_each(metric or ()), figure_names)
     results = where.run(design, out)
-    write_outputs(results, out, exports, plots=not no_plots, metrics=metrics)
+    written = write_outputs(results, out, exports, plots=not no_plots, metrics=metrics)
     if as_json:
         show_json(results.summary(metrics) | {"out": str(out)})
     else:
         _show_summary(results, metrics)
     page = "summary.md" if no_plots else "report.html"
-    _finish(results, out / page)
+    _finish(results, written[page])
 
 
 def reproduce(
@@ -160,7 +160,7 @@ def reproduce(
     as_json: JsonFlag = False,
 ) -> None:
     """Repeat the experiments of the paper behind 'ea' as published, and check its claims."""
-    from wsnsim.io.atomic import write_text
+    from wsnsim.io.atomic import save_result, write_text
     from wsnsim.study.paper import reproduction, tables
 
     form = reproduction.FULL if full else reproduction.QUICK
@@ -174,7 +174,8 @@ def reproduce(
     findings = tables.check_claims(results.groups)
     command = "wsnsim reproduce --full" if full else "wsnsim reproduce"
     command += f" --seeds {form.seeds} --ea-seeds {form.ea_seeds} --time-limit {form.ilp_seconds:g}"
-    write_text(out / "paper.md", tables.paper_markdown(results.groups, findings, form, command))
+    markdown = tables.paper_markdown(results.groups, findings, form, command)
+    page = save_result(out / "paper.md", lambda path: write_text(path, markdown))
     if as_json:
         claims = [finding.summary() for finding in findings]
         seed_counts = {"seeds": form.seeds, "ea_seeds": form.ea_seeds}
@@ -183,7 +184,7 @@ def reproduce(
         for finding in findings:
             show(finding.describe())
         show(f"\n{tables.scope(form, findings)}")
-    _finish(results, out / "paper.md")
+    _finish(results, page)
 
 
 def _show_summary(results: StudyResults, metrics: Sequence[str]) -> None:

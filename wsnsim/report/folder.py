@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from wsnsim.errors import InputError
-from wsnsim.io.atomic import write_text
+from wsnsim.io.atomic import STAND_IN_LABEL, HeldOpenError, detecting_hold, note_held, numbered_names, write_text
 from wsnsim.report.text.tables import Columns, write_csv
 
 LEDGER = ".wsnsim.json"
@@ -50,15 +50,19 @@ def _is_among(file: Path, others: Iterable[Path]) -> bool:
 class ResultFolder:
     """A folder for the files in `names`. Making one checks that they can be written, and changes nothing.
 
-    The first write clears the files of an earlier run, except for those that are now `inputs`.
+    The first write clears the files of an earlier run, except for those that are now `inputs`. A file that another
+    program holds open stays as it is, and its new content goes to a stand-in. Call `finish` after the last write.
     """
 
     def __init__(self, path: str | os.PathLike[str], names: Iterable[str], inputs: Iterable[Path] = ()) -> None:
         self.path = Path(path)
         self.names = tuple(names)
-        self.written: list[str] = []
+        self.written: dict[str, Path] = {}
+        """Where each file went, by its name: to that name, or to a stand-in."""
         self._inputs = tuple(inputs)
-        self._digests: dict[str, str] | None = None  # None until the first write.
+        self._digests: dict[str, str] = {}
+        self._held_leftovers: set[str] = set()
+        """The earlier results that were held open when the folder was cleared, and have no new content so far."""
         for name in (*self.names, LEDGER):
             check_writable(self.path / name, self._inputs)
         self._read_ledger()  # This refuses a folder that a newer wsnsim wrote.
@@ -66,15 +70,26 @@ class ResultFolder:
     @contextmanager
     def writing(self, name: str) -> Iterator[Path]:
         """Yield the path at which to write a file, and record the file afterwards."""
-        if self._digests is None:
-            self._digests = self._clear()
+        if not self.written:
+            self._clear()
         file = self.path / name
-        _move_aside(file)
-        yield file
-        self.written.append(name)
-        self._digests[name] = _digest(file)
-        ledger = {"format": FORMAT, "files": self._digests}
-        write_text(self.path / LEDGER, json.dumps(ledger, indent=1) + "\n")
+        is_free = self._clear_away(name)
+        place = file if is_free else _free_name(file, STAND_IN_LABEL)
+        yield place
+        self.written[name] = place
+        self._held_leftovers -= {name, place.name}
+        self._digests[place.name] = _digest(place)
+        self._write_ledger()
+        if not is_free:
+            note_held(file, stand_in=place)
+
+    def finish(self) -> None:
+        """Clear away the earlier results that were held open and got no new content. Name those that still are held."""
+        for name in sorted(self._held_leftovers):
+            if self._clear_away(name):
+                self._write_ledger()
+            else:
+                note_held(self.path / name)
 
     def write_json(self, name: str, document: object) -> None:
         with self.writing(name) as path:
@@ -84,20 +99,30 @@ class ResultFolder:
         with self.writing(name) as path:
             write_csv(path, columns)
 
-    def _clear(self) -> dict[str, str]:
-        """Delete earlier results, or move aside those that were edited. Inputs stay: return their digests."""
-        kept = {}
-        for name, digest in self._read_ledger().items():
-            file = self.path / name
-            if _is_among(file, self._inputs):
-                kept[name] = digest
-                continue
-            with suppress(OSError):
-                if not file.is_symlink() and _digest(file) == digest:
+    def _clear(self) -> None:
+        """Clear away earlier results, but for inputs. What stays in the folder stays in the ledger."""
+        self._digests = self._read_ledger()
+        earlier = [name for name in self._digests if not _is_among(self.path / name, self._inputs)]
+        for name in earlier:
+            if not self._clear_away(name):
+                self._held_leftovers.add(name)
+
+    def _clear_away(self, name: str) -> bool:
+        """Delete a file that is as a run left it, and move any other aside. Return False if it is held open."""
+        file = self.path / name
+        try:
+            with suppress(OSError), detecting_hold(file):  # A file that cannot be read or deleted is moved aside.
+                if name in self._digests and not file.is_symlink() and _digest(file) == self._digests[name]:
                     file.unlink()
-                else:
-                    _move_aside(file)
-        return kept
+            _move_aside(file)
+        except HeldOpenError:
+            return False
+        self._digests.pop(name, None)
+        return True
+
+    def _write_ledger(self) -> None:
+        ledger = {"format": FORMAT, "files": self._digests}
+        write_text(self.path / LEDGER, json.dumps(ledger, indent=1) + "\n")
 
     def _read_ledger(self) -> dict[str, str]:
         """The recorded digests of the files that are still here, by name. A missing or damaged ledger has none."""
@@ -118,22 +143,18 @@ def _move_aside(file: Path) -> None:
     """If the file exists, keep it under another name, and say so."""
     if not os.path.lexists(file):
         return
-    kept = _free_name(file)
+    kept = _free_name(file, "kept")
     try:
-        file.rename(kept)
+        with detecting_hold(file):
+            file.rename(kept)
     except OSError as error:
         raise InputError(f"{file}: cannot move it aside ({error.strerror}). Choose another --out.") from error
     logging.getLogger("wsnsim").warning("%s is not as a run left it, so it is kept as %s.", file, kept.name)
 
 
-def _free_name(file: Path) -> Path:
-    """The first of name.kept-1.csv, name.kept-2.csv and so on that is not taken."""
-    number = 1
-    while True:
-        candidate = file.with_name(f"{file.stem}.kept-{number}{file.suffix}")
-        if not os.path.lexists(candidate):
-            return candidate
-        number += 1
+def _free_name(file: Path, label: str) -> Path:
+    """The first of name.LABEL-1.csv, name.LABEL-2.csv and so on that is not taken."""
+    return next(name for name in numbered_names(file, label) if not os.path.lexists(name))
 
 
 def _digest(file: Path) -> str:

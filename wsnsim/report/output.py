@@ -95,6 +95,7 @@ class Output:
             self._write_report(outcome)
         if "gif" in self._export:
             self._write_gif(outcome)
+        self.folder.finish()
 
     # The methods below import what they need themselves, so that a run without plots does not wait for matplotlib.
 
@@ -126,9 +127,9 @@ class Output:
         """Write report.html, with the PNG files that have been written so far inside it."""
         from wsnsim.report.html.run_page import write_report
 
-        files = [self.folder.path / name for name in self.folder.written if name.endswith(".png")]
+        files = {Path(name).stem: file for name, file in self.folder.written.items() if name.endswith(".png")}
         with self.folder.writing("report.html") as path:
-            pictures = {file.stem: file.read_bytes() for file in files}
+            pictures = {figure: file.read_bytes() for figure, file in files.items()}
             write_report(path, outcome, pictures)
 
     def _write_gif(self, outcome: Outcome) -> None:

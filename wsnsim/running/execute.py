@@ -160,7 +160,7 @@ def _run_planner(
             _write(output, finished, solution.plan, display)
     except BaseException:
         if output:
-            display.stopped_after_saving(output.folder.path / "plan.json")
+            display.stopped_after_saving(output.folder.written["plan.json"])
         raise
     return finished
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TextIO
 
 from wsnsim.errors import InputError
-from wsnsim.io.atomic import replacing
+from wsnsim.io.atomic import put_in_place, save_result, scratch_for
 from wsnsim.model.scenario import Scenario
 from wsnsim.text import printable, spreadsheet_text
 
@@ -97,10 +97,12 @@ def open_trace(path: TraceFile | None, scenario: Scenario) -> Iterator[Trace | N
         return
     check_trace(path, scenario)
     held_error: BaseException | None = None
-    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
-        try:
-            yield Trace(file, scenario.node_ids)
-        except (InputError, KeyboardInterrupt) as error:
-            held_error = error
+    with scratch_for(path) as scratch:
+        with scratch.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
+            try:
+                yield Trace(file, scenario.node_ids)
+            except (InputError, KeyboardInterrupt) as error:
+                held_error = error
+        save_result(Path(path), lambda place: put_in_place(scratch, place))
     if held_error is not None:
         raise held_error

@@ -36,7 +36,8 @@ _DPI = 150
 
 def write_outputs(
     results: StudyResults, path: Path, export: Sequence[str], plots: bool, metrics: Sequence[str] = ()
-) -> None:
+) -> dict[str, Path]:
+    """Return where each file went, by its name."""
     tables = results.tables(metrics)
     folder = ResultFolder(path, OUTPUTS)
     _write_csv(folder, "summary.csv", results.summary_rows())
@@ -48,6 +49,8 @@ def write_outputs(
     if plots:
         with folder.writing("report.html") as file:
             write_report(results, file, pictures, tables, pooled=results.is_pooled(metrics))
+    folder.finish()
+    return folder.written
 
 
 def _write_csv(folder: ResultFolder, name: str, rows: Sequence[Row]) -> None:

@@ -171,6 +171,7 @@ class Trials:
 
                 with folder.writing(name) as path:
                     trial_plots.save(self._curves(), what, path)
+        folder.finish()
 
     def _repr_html_(self) -> str:
         return str(html_table(named_values(self.summary()), header=False))
