@@ -9,6 +9,7 @@ from numbers import Integral, Real
 from joblib import cpu_count
 
 from wsnsim.errors import InputError
+from wsnsim.io.atomic import HeldOpenError
 from wsnsim.io.scenario.snapshot import save_snapshot
 from wsnsim.report.folder import ResultFolder
 from wsnsim.study.analysis.results import StudyResults
@@ -51,18 +52,29 @@ def run_study(
         reused = log.ended
         folder.write_manifest(design.manifest)
         log.write_all()
-        log.show_progress()
-        _store_inputs(design, folder)
-        jobs = _make_jobs(design, folder, log.waiting(), timeout)
-        if jobs:
-            if design.manifest.conditions.objective == "lifetime":
-                jobs = _with_bounds(jobs, run_jobs)
-            with closing(run_jobs(jobs)) as ending:
-                for job, result in ending:
-                    folder.write_run(job.spec, result.record, result.plan)
-                    log.add(job.spec.id, result.record)
-            log.write_all()
+        try:
+            log.show_progress()
+            _make_waiting_runs(design, folder, log, run_jobs, timeout)
+        except KeyboardInterrupt:
+            log.finish()
+            raise
+        log.finish()
     return StudyResults(design.manifest, log.records, reused)
+
+
+def _make_waiting_runs(
+    design: Design, folder: StudyFolder, log: "_RunLog", run_jobs: RunJobs, timeout: float | None
+) -> None:
+    _store_inputs(design, folder)
+    jobs = _make_jobs(design, folder, log.waiting(), timeout)
+    if not jobs:
+        return
+    if design.manifest.conditions.objective == "lifetime":
+        jobs = _with_bounds(jobs, run_jobs)
+    with closing(run_jobs(jobs)) as ending:
+        for job, result in ending:
+            folder.write_run(job.spec, result.record, result.plan)
+            log.add(job.spec.id, result.record)
 
 
 def _where_to_run(workers: int | None, scheduler: str | None) -> RunJobs:
@@ -135,6 +147,8 @@ class _RunLog:
         self._on_progress = on_progress
         self._row_maker = RowMaker(manifest)
         self._notices_given: set[str] = set()
+        self._is_table_behind = False
+        """Whether runs.csv has missed a change, because another program held it open."""
         # Two names for the same scenario or planner share their runs, so one id can have several rows.
         self._specs_by_id: dict[str, list[RunSpec]] = defaultdict(list)
         for spec in manifest.specs():
@@ -153,9 +167,8 @@ class _RunLog:
         """Take in a run that has ended: append its rows, give its notices, and show the progress."""
         self.records[run_id] = record
         specs = self._specs_by_id[run_id]
-        for spec in specs:
-            self._folder.append_row(self._row_maker.row(spec, record))
-            self.ended += 1
+        self._append_rows(specs, record)
+        self.ended += len(specs)
         for notice in record.notices:
             self._say_once(notice)
         if not record.finished:
@@ -165,11 +178,31 @@ class _RunLog:
 
     def write_all(self) -> None:
         """Write runs.csv anew in the study's own order, which does not depend on the workers."""
-        self._folder.write_rows(self._row_maker.names, self._row_maker.rows(self.records))
+        try:
+            self._folder.write_rows(self._row_maker.names, self._row_maker.rows(self.records))
+        except HeldOpenError:
+            self._is_table_behind = True
+        else:
+            self._is_table_behind = False
+
+    def finish(self) -> None:
+        """Write runs.csv for the last time. Only now does a file that is held open call for a stand-in and a notice."""
+        self._folder.write_last_rows(self._row_maker.names, self._row_maker.rows(self.records))
 
     def show_progress(self) -> None:
         if self._on_progress:
             self._on_progress(self.ended, self._total)
+
+    def _append_rows(self, specs: list[RunSpec], record: Record) -> None:
+        """Add a run's rows to runs.csv. Once a held file takes rows again, it also gets those that it missed."""
+        try:
+            for spec in specs:
+                self._folder.append_row(self._row_maker.row(spec, record))
+        except HeldOpenError:
+            self._is_table_behind = True
+            return
+        if self._is_table_behind:
+            self.write_all()
 
     def _say_once(self, notice: str) -> None:
         if notice not in self._notices_given:

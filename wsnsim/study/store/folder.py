@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from wsnsim.errors import InputError
-from wsnsim.io.atomic import replacing, write_text
+from wsnsim.io.atomic import detecting_hold, replacing, save_result, write_text
 from wsnsim.report.text.tables import csv_cell, write_csv
 from wsnsim.study.packing.origin import PlannerOrigin
 from wsnsim.study.packing.packed_planner import PackedPlanner
@@ -119,12 +119,19 @@ class StudyFolder:
         return PackedPlanner(source, files)
 
     def write_rows(self, names: Sequence[str], rows: Sequence[Row]) -> None:
+        """Write runs.csv anew. This and `append_row` raise HeldOpenError while another program holds the file."""
         write_csv(self._rows_path, columns_of(rows, names))
+
+    def write_last_rows(self, names: Sequence[str], rows: Sequence[Row]) -> None:
+        """Write runs.csv anew, or a stand-in if another program holds the file."""
+        columns = columns_of(rows, names)
+        save_result(self._rows_path, lambda path: write_csv(path, columns))
 
     def append_row(self, row: Row) -> None:
         """Add a row to runs.csv. Half a row does no harm: the file is never read, and each start writes it anew."""
         with (
             self._writing(),
+            detecting_hold(self._rows_path),
             self._rows_path.open("a", encoding="utf-8", errors="backslashreplace", newline="") as file,
         ):
             csv.writer(file).writerow(csv_cell(value) for value in row.values())
