@@ -95,6 +95,25 @@ def test_points_whose_names_invite_a_wrong_reading(content, sensed):
     assert fact(load(SENSING, content), "sensed") == sensed
 
 
+@pytest.mark.parametrize(
+    ("content", "words"), [(",1,2\n1,1,0\n2,0,1\n33,1,1\n", "'33' is not"), ("1,2,3,4\n1,0,0,1\n", "1 rows")]
+)
+def test_a_faulty_matrix_is_not_mended_by_transposing_it(content, words):
+    with pytest.raises(InputError, match=words):
+        load(SENSING, content, {"sensors.count": 5})
+
+
+def test_a_large_matrix_of_percentages():
+    percentages = np.random.default_rng(1).integers(1, 100, (120, 120))
+    scenario = load(LINKS, percentages.tolist(), {"sensors.count": 119, "links.out_of": 100})
+    assert fact(scenario, "deliveries")["119>0"] == percentages[118, 119] / 100
+
+
+def test_a_row_that_starts_with_a_spreadsheets_error_gets_a_notice():
+    (notice,) = load(SENSING, "sensor,point\n#N/A,p\n2,q\n").notices
+    assert "line 2" in notice
+
+
 def test_a_list_of_known_points_needs_no_key():
     points = saved("id\np\nq\nq p\n", "points")
     scenario = load(SENSING, "sensor,point\n1,p q\n2,q p\n", {"demand.file": points})

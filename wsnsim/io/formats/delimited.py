@@ -57,6 +57,7 @@ _QUOTE_BRACKET_OR_COMMENT = re.compile(r'["(\[#/]')
 _TRAILING_COMMENT = re.compile(r"\s(#|//)\s.*")
 _GAP = re.compile(r"\S\s\s+\S")
 _BLANK_BETWEEN_COMMAS = re.compile(r"(?<=,)\s*(?=,)")
+_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]?")
 _ID_WITH_HASH = re.compile(r"#\w")
 _MARK_JOINED_TO_WORD = re.compile(r"(#|%|//)\w")
 """A line that starts so may be a row, where "# a" is surely a comment."""
@@ -276,10 +277,16 @@ def _uncommented(text: str, delimiter: str, file: TableFile) -> Iterator[str]:
             continue
         if number <= HEAD_ROWS:
             note_remark(line, f"line {number}", file)
-        if not noted and _MARK_JOINED_TO_WORD.match(line) and holds_position(_split(line, delimiter)):
+        if not noted and _MARK_JOINED_TO_WORD.match(line) and _is_like_a_row(_split(line, delimiter), file):
             file.note(f"line {number}, {shown(line)}, is skipped as a comment. If it is a row, put its id in quotes.")
             noted = True
         yield ""
+
+
+def _is_like_a_row(cells: list[str], file: TableFile) -> bool:
+    """Whether a comment may be a row whose first cell is an id such as #1, or a spreadsheet's error such as #N/A."""
+    is_a_failed_pair = file.lists_pairs and len(cells) > 1 and _SPREADSHEET_ERROR.fullmatch(cells[0]) is not None
+    return is_a_failed_pair or holds_position(cells)
 
 
 def _commented_header(text: str, delimiter: str, width: int, file: TableFile) -> list[str]:

@@ -1,7 +1,6 @@
 """Turns a sensing table or a link table into its model, checking each id against the scenario's."""
 
 from dataclasses import replace
-from itertools import chain, islice
 from typing import cast
 
 import numpy as np
@@ -11,20 +10,11 @@ from wsnsim.io.formats.detection import read_sheet
 from wsnsim.io.messages import shown
 from wsnsim.io.scenario.inputs import ScenarioInputs
 from wsnsim.io.scenario.placement import Demand, Placement
-from wsnsim.io.tables.numerals import is_numeral
-from wsnsim.io.tables.pair_headings import is_pair_header, rank_as
-from wsnsim.io.tables.pair_lists import read_list
-from wsnsim.io.tables.pair_matrices import matrix_labels, read_matrix, with_corner
-from wsnsim.io.tables.pairs import PairFile, Pairs, Side, Sides, without_repeats
-from wsnsim.io.tables.preamble import HEAD_ROWS, below_skipped_lines
-from wsnsim.io.tables.sheet import Sheet, filled_width, transposed_rows
+from wsnsim.io.tables.pair_forms import no_pairs, read_pairs
+from wsnsim.io.tables.pair_headings import rank_as
+from wsnsim.io.tables.pairs import PairFile, Pairs, Side, Sides
 from wsnsim.model.links.measured import MeasuredLinks
 from wsnsim.model.sensing.table import SensingTable
-
-_NO_PAIRS = {
-    "sensing": "it gives no sensor a point to sense. Give rows like a,p1 under the header sensor,point, or a matrix.",
-    "links": "it lists no links. Give rows like a,b,0.9 under the header from,to,delivery, or a matrix.",
-}
 
 
 def read_sensing_table(inputs: ScenarioInputs, placement: Placement) -> tuple[SensingTable, Demand]:
@@ -46,7 +36,7 @@ def read_sensing_table(inputs: ScenarioInputs, placement: Placement) -> tuple[Se
         )
     pairs = pairs[pairs.share > 0]
     if not pairs.share.size:
-        raise file.error(_NO_PAIRS["sensing"])
+        raise no_pairs(file)
     of_a_sink = pairs.first >= len(sensor_ids)
     if of_a_sink.any():
         sink = sensors.ids[pairs.first[of_a_sink][0]]
@@ -95,49 +85,5 @@ def _note_one_way_links(count: int, total: int, file: PairFile) -> None:
 
 @collector_paused()
 def _read_pairs(sides: Sides, file: PairFile) -> Pairs:
-    """Each pair of a list or a matrix, once. The first rows decide which of the two forms the table has."""
     file = replace(file, known_ids=set(sides.first.ids))
-    sheet = _with_header_among_rows(read_sheet(file), file)
-    rows = (row for row in sheet.rows if filled_width(row[1]))
-    head = list(islice(rows, HEAD_ROWS))
-    if not head:
-        raise file.error(_NO_PAIRS[file.section])
-    grid = [cells for _, cells in head]
-    labels = matrix_labels(grid, bool(sheet.header), sides, file)
-    if labels:
-        pairs = read_matrix(replace(sheet, rows=chain(head, rows)), labels, sides, file)
-    else:
-        header = grid[0] if sheet.header or _starts_with_a_header(grid, sides, file) else []
-        if all(cells == header for cells in grid):
-            raise file.error(_NO_PAIRS[file.section])
-        # Files joined end to end repeat their header.
-        body = (row for row in chain(head, rows) if row[1] != header)
-        pairs = read_list(replace(sheet, header=header, rows=body), sides, file)
-    for side in sides:
-        side.note_skipped(file)
-    if not pairs.share.size:
-        raise file.error(_NO_PAIRS[file.section])
-    return without_repeats(pairs, sides, sheet.row_word, file)
-
-
-def _with_header_among_rows(sheet: Sheet, file: PairFile) -> Sheet:
-    """The sheet as the keys `skip_lines` and `transposed` leave it, with any header also as its first row."""
-    rows = below_skipped_lines(sheet.rows, file)
-    if sheet.header:
-        rows = chain([(0, sheet.header)], rows)
-    if not file.options.transposed:
-        return replace(sheet, rows=rows)
-    file.reading.transposed = True
-    grid = [cells for _, cells in rows]
-    return Sheet([], transposed_rows(with_corner(grid)) if grid else [], "column", sheet.delimiter)
-
-
-def _starts_with_a_header(grid: list[list[str]], sides: Sides, file: PairFile) -> bool:
-    """Whether the first row of a list names its columns. If not, it has a number or an id."""
-    top, *below = grid
-    is_named_by_a_key = any(isinstance(choice, str) for choice in file.options.columns.chosen().values())
-    if is_named_by_a_key or is_pair_header(top, file):
-        return True
-    cells_below = {cell for cells in below if cells != top for cell in cells}
-    is_an_id = any(side.knows(cell) for side in sides for cell in top)
-    return not is_an_id and not any(map(is_numeral, top)) and cells_below.isdisjoint(filter(None, top))
+    return read_pairs(read_sheet(file), sides, file)

@@ -7,8 +7,8 @@ A table of positions passes through these modules in order. Each makes its own g
 3. `columns`: which column holds what. It asks `headings` about names, and `unnamed` if there are none.
 4. `table`: which rows count. It asks `numerals` what the decimal mark is, and what each number is.
 
-A table of links or of sensing is a matrix (`pair_matrices`) or a list (`pair_lists`). A list is a `table` too, whose
-columns `pair_columns` chooses with the names in `pair_headings`. `pairs` has what the two forms share.
+`pair_forms` decides whether a table of links or of sensing is a matrix (`pair_matrices`) or a list (`pair_lists`).
+A list is a `table` too, whose columns `pair_columns` chooses by `pair_headings`. `pairs` has what both forms share.
 
 For every table, `parts` chooses the sheet or the list, and `cells` reads ids, flags and shares. `hints` and `kinds`
 recognise the columns and the rows that should not pass silently.

@@ -1,5 +1,6 @@
 """What the text of one cell stands for, if it is not a plain number: ids, a flag, a share or nothing."""
 
+import math
 import re
 
 from wsnsim.io.messages import shown
@@ -29,7 +30,7 @@ _MISSING = frozenset(
 _YES = ("true", "yes", "y", "t", "x", "\N{CHECK MARK}")
 _NO = ("false", "no", "n", "f")
 _SHARE_OF_WORD = dict.fromkeys(_YES, 1.0) | dict.fromkeys(_NO, 0.0)
-_WITH_DECIMALS = re.compile(r"-?\d{1,15}(?:[.,]0*|\.\d+[eE]\+\d\d)")
+_WITH_DECIMALS = re.compile(r"-?\d{1,15}(?:[.,]0*|(?:\.\d+)?[eE]\+\d\d)")
 """A number that may be whole, as a program writes it that keeps all numbers as floats: 7.0 or 7.000e+00."""
 LIST_MARKS = ",;|"
 """What surely separates the ids of a list. Spaces and slashes may do so too, but are also found within names."""
@@ -95,9 +96,10 @@ def read_share(cell: str, out_of: float = 1.0) -> float | None:
     if is_missing(text) or "_" in text:  # Python would read 1_0 as ten.
         return None
     try:
-        return float(text[:-1]) / 100 if text.endswith("%") else float(text) / out_of
+        share = float(text[:-1]) / 100 if text.endswith("%") else float(text) / out_of
     except ValueError:
         return None
+    return share if math.isfinite(share) else None
 
 
 def is_share(cell: str) -> bool:

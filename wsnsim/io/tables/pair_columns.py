@@ -82,7 +82,8 @@ class _Chooser:
             sure = [candidate for candidate in named if candidate.rank == SURE]
             candidates = [candidate for candidate in sure if candidate in fitting] or sure or fitting
             if candidates:
-                ranks[role], self.roles[role] = candidates[0]
+                ranks[role] = candidates[0].rank
+                self.roles[role] = candidates[0].column
         if not self.roles.keys() >= self.side_of.keys():
             # "id" is an end beside "neighbour", but beside "a" and "b" it numbers the rows.
             self.roles = {role: index for role, index in self.roles.items() if ranks.get(role) != VAGUE}
@@ -147,7 +148,8 @@ class _Chooser:
         losses = [candidate for candidate in self._share_candidates("loss") if candidate.rank == SURE]
         counts = {role: self._named(role) for role in ("received", "sent")}
         free = self._free()
-        if best_rank != SURE and all(counts.values()):
+        names_a_share = best_rank <= VAGUE and all(map(is_share, self.columns[deliveries[0].column]))
+        if all(counts.values()) and best_rank != SURE and not names_a_share:
             self.roles |= {role: best_column(role, named, self.header, self.file) for role, named in counts.items()}
         elif best_rank <= LIKELY or (best_rank == VAGUE and not losses):
             self.roles["delivery"] = best_column("delivery", deliveries, self.header, self.file)

@@ -1,28 +1,21 @@
-"""Recognises and reads a matrix of pairs, which has a row for each first id and a column for each second id."""
+"""Reads a matrix of pairs, which has a row for each first id and a column for each second id."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain
+from functools import lru_cache
 
 import numpy as np
 
 from wsnsim.io.messages import shown
-from wsnsim.io.tables.cells import as_id, is_flag, is_share
-from wsnsim.io.tables.headings import interpret
+from wsnsim.io.tables.cells import as_id, is_missing, read_share
 from wsnsim.io.tables.numerals import is_numeral
-from wsnsim.io.tables.pair_headings import ENDS, SURE, VAGUE, named_ends, rank_as
+from wsnsim.io.tables.pair_headings import ENDS, VAGUE, rank_as
 from wsnsim.io.tables.pairs import PairFile, Pairs, Side, Sides, read_shares
 from wsnsim.io.tables.sheet import Row, Sheet, filled_width, padded
 from wsnsim.io.tables.unnamed import are_distinct
 from wsnsim.model.limits import MAX_COLUMNS, MAX_MATRIX_CELLS
 
-_LIST_WIDTH = {"sensing": 2, "links": 3}
-"""The columns of the plainest list. A matrix of that width is the hardest to tell from one."""
-_FLAGGED_LIST_WIDTH = 3
-"""A sensor, a point, and whether it is sensed."""
-_MOSTLY = 0.6
-"""So much of each column must be shares. Ids that are numbers are seldom 0 or 1 that often."""
 _ROWS_IN_A_CORNER = re.compile(r"[^\\/]*")
 """A corner such as "sensor/point" names the rows first."""
 
@@ -37,92 +30,7 @@ class Labels:
     of_rows: bool
 
 
-def matrix_labels(head: Grid, has_header: bool, sides: Sides, file: PairFile) -> Labels | None:
-    """The labels of a table that is a matrix by its first rows, or None for a list.
-
-    `has_header` says that the format itself gave the first row as a header.
-    """
-    options = file.options
-    top, *below = head
-    if options.columns.chosen() or options.rows or options.lists_in_cells or named_ends(top, file):
-        return None
-    if not has_header and top[0].strip():
-        if _is_bare(head, sides, file):
-            return Labels(of_columns=False, of_rows=False)
-        if _has_only_row_labels(head, sides, file):
-            return Labels(of_columns=False, of_rows=True)
-        if _starts_a_list(head, sides, file):
-            return None
-    if not _has_column_labels(top, below, sides, file):
-        return None
-    corner = with_corner(head)[0][0].strip()
-    heads_the_ids = not corner or interpret(corner).role == "id" or _role_of_corner(corner, file) is not None
-    can_be_a_label = sides.second.is_open or any(side.knows(corner) for side in sides)
-    has_row_labels = heads_the_ids or not can_be_a_label or not all(is_share(cells[0]) for cells in below)
-    return Labels(of_columns=True, of_rows=has_row_labels)
-
-
-def _is_bare(head: Grid, sides: Sides, file: PairFile) -> bool:
-    """Whether a matrix has no labels: all its cells are shares, or it is a square of numbers with a row for each id."""
-    width = len(head[0])
-    has_a_row_for_each_id = _has_order_of(len(head), sides.first)
-    if not all(map(is_share, set(chain(*head)))):
-        is_square = width > _LIST_WIDTH[file.section] and has_a_row_for_each_id and width == len(head)
-        return is_square and file.section == "links" and all(map(is_numeral, chain(*head)))
-    # A short list of pairs whose ids are all 0 or 1 has the same cells.
-    could_be_a_list = width == _LIST_WIDTH[file.section] and all(sides.first.knows(cells[0]) for cells in head)
-    return not could_be_a_list or (has_a_row_for_each_id and _has_order_of(width, sides.second))
-
-
-def _has_only_row_labels(head: Grid, sides: Sides, file: PairFile) -> bool:
-    """Whether each row is an id of its own and then shares, more than a list would have."""
-    width = len(head[0])
-    labels = [cells[0] for cells in head]
-    values = [cell for cells in head for cell in cells[1:]]
-    are_ids = are_distinct(labels) and all(map(sides.first.knows, labels))
-    if not are_ids or width <= _LIST_WIDTH[file.section] or not all(map(is_share, values)):
-        return False
-    if width == _FLAGGED_LIST_WIDTH and file.options.transposed is None:
-        raise file.error(
-            f"its rows may be a matrix of two points, or pairs with a flag. For a matrix, set "
-            f"{file.setting('transposed', False)}. For pairs, set {file.setting('columns.senses', width)}."
-        )
-    return True
-
-
-def _starts_a_list(head: Grid, sides: Sides, file: PairFile) -> bool:
-    """Whether the first row is a pair, judged by its width and its first id. Wider rows below mean a matrix."""
-    top = head[0]
-    width = filled_width(top)
-    has_width_of_list = width == _LIST_WIDTH[file.section] or (width == _FLAGGED_LIST_WIDTH and is_flag(top[width - 1]))
-    return has_width_of_list and sides.first.knows(top[0]) and len(head[-1]) <= len(top)
-
-
-def _has_column_labels(top: list[str], below: Grid, sides: Sides, file: PairFile) -> bool:
-    """Whether the first row labels the columns of a matrix: its cells can be ids, and the rest looks like a matrix."""
-    labels = top[1 : filled_width(top)]
-    are_known = any(side.knows_most(labels) for side in sides)
-    if not labels:
-        return file.section == "sensing" and all(is_share(cells[0]) for cells in below)
-    if not are_known and (not sides.second.is_open or _head_a_list(labels)):
-        return False
-    is_wide = len(top) > _LIST_WIDTH[file.section]
-    names_every_id = is_wide and sides.second.is_whole(top) and are_distinct(top)
-    if not top[0].strip() or names_every_id:
-        return True
-    # A wide matrix stays one despite a faulty cell, so that the message can point at it.
-    least = _MOSTLY if is_wide else 1
-    columns = ([cells[index] for cells in below if index < len(cells)] for index in range(1, len(labels) + 1))
-    return all(sum(map(is_share, cells)) >= least * len(cells) for cells in columns)
-
-
-def _head_a_list(labels: list[str]) -> bool:
-    """Whether what could be the names of new points are more likely headings, as in "zone,sensor"."""
-    is_one_of_two_ends = len(labels) == 1 and any(rank_as(role, labels[0]) is not None for role in ENDS["sensing"])
-    return is_one_of_two_ends or any(rank_as("sensor", label) == SURE for label in labels)
-
-
-def _has_order_of(count: int, side: Side) -> bool:
+def has_order_of(count: int, side: Side) -> bool:
     """Whether so many rows or columns with no labels can be the ids of a side."""
     return side.is_open or any(len(order) == count for order in side.orders)
 
@@ -136,7 +44,7 @@ def with_corner(grid: Grid) -> Grid:
     return grid
 
 
-def _role_of_corner(corner: str, file: PairFile) -> str | None:
+def role_of_corner(corner: str, file: PairFile) -> str | None:
     """The end that the heading above the row labels names, if it does."""
     name = _ROWS_IN_A_CORNER.findall(corner)[0]
     return next((role for role in ENDS[file.section] if rank_as(role, name) not in (None, VAGUE)), None)
@@ -145,6 +53,11 @@ def _role_of_corner(corner: str, file: PairFile) -> str | None:
 def read_matrix(sheet: Sheet, labels: Labels, sides: Sides, file: PairFile) -> Pairs:
     """The pairs of a matrix, whose header is among its rows. Cells that are 0 or missing give no pair."""
     return _Matrix(sheet, labels, file).pairs(sides)
+
+
+@lru_cache  # Most cells of a matrix are the same spelling of 0.
+def _gives_no_pair(cell: str) -> bool:
+    return is_missing(cell) or read_share(cell) == 0
 
 
 @dataclass(frozen=True)
@@ -159,7 +72,7 @@ class _Axis:
 
     def fits(self, side: Side) -> bool:
         if self.labels is None:
-            return _has_order_of(self.count, side)
+            return has_order_of(self.count, side)
         return side.is_open or all(map(side.knows, self.labels))
 
     def is_whole(self, side: Side) -> bool:
@@ -212,16 +125,14 @@ class _Matrix:
         values: list[str] = []
         for row_id, (line, cells) in zip(row_numbers, self.rows, strict=True):
             for column_id, cell in zip(column_numbers, self._values(line, cells), strict=True):
-                # Most cells are 0, and this is quicker than reading them.
-                if cell != "0" and row_id is not None and column_id is not None:
+                if not _gives_no_pair(cell) and row_id is not None and column_id is not None:
                     entries.append((row_id, column_id, line))
                     values.append(cell)
+            if len(values) > self.file.row_limit:
+                raise self.file.too_many_rows()
         of_row, of_column, lines = np.array(entries, dtype=np.int64).reshape(-1, 3).T
         shares = read_shares(values, lambda index: self.sheet.place(lines[index]), self.file)
-        if np.count_nonzero(shares > 0) > self.file.row_limit:
-            raise self.file.too_many_rows()
-        pairs = Pairs(of_column, of_row, shares, lines) if transposed else Pairs(of_row, of_column, shares, lines)
-        return pairs[shares > 0]
+        return Pairs(of_column, of_row, shares, lines) if transposed else Pairs(of_row, of_column, shares, lines)
 
     def _values(self, line: int, cells: list[str]) -> list[str]:
         """The shares of a row, one for each column. Only blank ones may be dropped."""
@@ -239,10 +150,10 @@ class _Matrix:
         fits_transposed = columns.fits(sides.first) and rows.fits(sides.second)
         if not fits_transposed:
             return False
-        if not fits_as_it_is and (rows.labels or columns.labels):
-            return columns.labels is not None or not sides.first.knows_most(rows.labels or [])
+        if not fits_as_it_is and rows.labels and not any(map(sides.first.knows, rows.labels)):
+            return True
         first_role, second_role = ENDS[self.file.section]
-        if corner_role := _role_of_corner(self.corner, self.file):
+        if corner_role := role_of_corner(self.corner, self.file):
             return corner_role == second_role
         if self.file.section == "links":
             return False
