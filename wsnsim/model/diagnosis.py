@@ -46,8 +46,9 @@ def weak_spots(scenario: Scenario) -> list[str]:
     if not network.reachable.any():
         return warnings
 
-    coverable_if_connected = network.covered_by(np.ones(network.sensor_count, dtype=bool))
+    coverable_if_connected = network.coverable
     if not network.reachable.all():
+        coverable_if_connected = network.covered_by(np.ones(network.sensor_count, dtype=bool))
         warnings.append(_unreachable_warning(scenario, coverable_if_connected & ~network.coverable))
     if not network.coverable.any():
         return warnings
