@@ -131,6 +131,11 @@ def test_tsplib_distances_of_another_kind_get_a_notice(tmp_path, kind, words):
     assert words in scenario.notices[0]
 
 
+def test_tsplib_edges_get_a_notice(tmp_path):
+    scenario = load(tmp_path / "a.tsp", "NODE_COORD_SECTION\n1 0 0\n2 30 40\nEDGE_DATA_SECTION\n1 2\n-1\n")
+    assert "radio.link_table" in scenario.notices[0]
+
+
 @pytest.mark.parametrize("name", ["a.kml", "a.kmz"])
 def test_kml_gives_sensors_field_and_walls(tmp_path, name):
     content = KML if name == "a.kml" else zipped({"files/icon.png": "", "site.kml": KML})

@@ -36,6 +36,8 @@ def read_tsplib(text: str, file: TableFile) -> Sheet:
             f"its distances, of the type {shown(distance_rule)}, are {rule}. "
             "The coordinates are read as metres, with Euclidean distances, so give the radii in those."
         )
+    if "EDGE_DATA_SECTION" in text:
+        file.note("its EDGE_DATA_SECTION is not used. To give links, list them in a table as radio.link_table.")
     on_the_globe = distance_rule == "GEO"
     for _, cells in rows:
         name, first, second, height = padded(cells, 4)[:4]
