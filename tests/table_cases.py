@@ -1,10 +1,13 @@
 """Small scenarios around one table, and what the tests of tables compare."""
 
 import json
+import warnings
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
+import shapely
 from scipy.io import savemat
 
 import wsnsim
@@ -31,20 +34,33 @@ class Variables(dict):
     """The variables of a MATLAB file."""
 
 
+class Layers(dict):
+    """The shapes of each layer of a GeoPackage, in plain metres."""
+
+
 def saved(content, stem="table"):
     """The name of a file in the working folder with this content. A list or a dict is saved as JSON."""
-    path = Path(stem + {Book: ".xlsx", Variables: ".mat"}.get(type(content), ".txt"))
+    path = Path(stem + {Book: ".xlsx", Variables: ".mat", Layers: ".gpkg"}.get(type(content), ".txt"))
     if isinstance(content, Book):
         with pd.ExcelWriter(path) as book:
             for title, rows in content.items():
                 pd.DataFrame(rows).to_excel(book, sheet_name=title, header=False, index=False)
     elif isinstance(content, Variables):
         savemat(path, content)
+    elif isinstance(content, Layers):
+        _save_layers(path, content)
     elif isinstance(content, bytes):
         path.write_bytes(content)
     else:
         path.write_text(content if isinstance(content, str) else json.dumps(content), encoding="utf-8")
     return path.name
+
+
+def _save_layers(path, layers):
+    raw = pytest.importorskip("pyogrio.raw", reason="the extra gis is not installed")
+    for layer, shapes in layers.items():
+        with warnings.catch_warnings(action="ignore"):  # It warns that there is no coordinate system.
+            raw.write(str(path), shapely.to_wkb(shapes), [], [], layer=layer, geometry_type=shapes[0].geom_type)
 
 
 def load(key, content, keys=()):

@@ -6,8 +6,9 @@ import tomllib
 from typing import NamedTuple
 
 import pytest
+import shapely
 from support import ROOT
-from table_cases import DELIVERIES, LINK_RECORDS, LINK_ROWS, Book, Variables, fact, load
+from table_cases import DELIVERIES, LINK_RECORDS, LINK_ROWS, Book, Layers, Variables, fact, load
 
 from wsnsim import InputError
 
@@ -251,7 +252,36 @@ SENSING_CASES = [
 ]
 WALL = [[4, 0], [4, 5]]
 TRIANGLE = [[0, 0], [9, 0], [0, 9], [0, 0]]
+POINT = [shapely.Point(1, 2)]
+PLOT = shapely.Polygon(TRIANGLE)
+IN_FEET = {SENSORS: [["x (ft)", "y (ft)"], [0, 0], [100, 100]]}
 MAP_CASES = [
+    Case("it has the layers", SENSORS, Layers(old=POINT, new=POINT * 2), [{"ids": "1"}]),
+    Case(
+        "layer 'plot' is read",
+        FIELD,
+        Layers(plot=[PLOT], mixed=[shapely.GeometryCollection([shapely.box(0, 0, 5, 8)])]),
+        [{"area": 40}],
+        {},
+        ({"field.layer": "mixed"},),
+    ),
+    Case("unlike the sensors", DEMAND, "x,y\n10,20\n", [{"points": [[3.048, 6.096]]}], IN_FEET),
+    Case(
+        "unlike the sensors",
+        WALLS,
+        geometry("LineString", [[10, 0], [10, 20]]),
+        [{"walls": [[[3.048, 0], [3.048, 6.096]]]}],
+        IN_FEET,
+    ),
+    Case("too thin", SENSORS, "x,y\n1,1\n5,1\n", [{"area": 12}], own_offers=({"field": {"width": 6, "height": 2}},)),
+    Case(
+        "needs a field",
+        LINKS,
+        LINK_ROWS,
+        [{"area": 12}],
+        {"energy.profile": "first-order"},
+        ({"field": {"width": 6, "height": 2}},),
+    ),
     Case(
         "Every wall is outside", WALLS, geometry("LineString", [[400, 0], [400, 500]]), [{"walls": [WALL], "area": 800}]
     ),
@@ -301,7 +331,8 @@ def message_of(case):
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.says)
 def test_each_remedy_gives_its_result(case):
-    remedies = case.own_offers or offers(message_of(case))
+    message = message_of(case)
+    remedies = case.own_offers or offers(message)
     for remedy, result in zip(remedies, case.results, strict=True):
         scenario = load(case.key, case.content, case.keys | remedy)
         assert {name: fact(scenario, name) for name in result} == result
@@ -311,7 +342,8 @@ def offering_texts():
     """A pattern for each text in the readers' source that tells the user to set a key."""
     io = ROOT / "wsnsim" / "io"
     files = [file for folder in ("tables", "formats", "geo") for file in (io / folder).glob("*.py")]
-    files += [io / "data_file.py", *(io / "scenario" / f"{name}.py" for name in ("positions", "sinks", "model_tables"))]
+    readers = ("positions", "sinks", "model_tables", "placement", "assembly")
+    files += [io / "data_file.py", *(io / "scenario" / f"{name}.py" for name in readers)]
     for file in files:
         for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
             if isinstance(node, ast.JoinedStr):

@@ -40,6 +40,11 @@ class CoordinateFrame:
     units_key: str = ""
     """The key that would overrule the system, if that only comes from the file's format."""
 
+    @property
+    def unit(self) -> str:
+        """The name of its unit of length, such as "ft"."""
+        return next(unit for unit, metres in METRES_PER_UNIT.items() if metres == self.metres_per_unit)
+
 
 DEGREES = CoordinateFrame(WGS84, in_degrees=True)
 UNSTATED = CoordinateFrame(stated=False)

@@ -139,9 +139,9 @@ def _chosen_layer(kind_of_layer: dict[str, str | None], file: DataFile[FileSecti
     if not fitting:
         raise file.error("it has no layer of points, lines or areas. Export one.")
     if len(fitting) > 1:
-        raise file.error(f"it has the layers {shown(fitting)}. Choose one, as in {key} = {as_toml(fitting[0])}.")
+        raise file.error(f"it has the layers {shown(fitting)}. To read the first, set {key} = {as_toml(fitting[0])}.")
     if len(names) > 1:
-        file.note(f"layer {shown(fitting[0])} is read, of {shown(names)}. The key {key} chooses another.")
+        file.note(f"layer {shown(fitting[0])} is read, of {shown(names)}. To change that, set {key}.")
     return fitting[0]
 
 

@@ -91,9 +91,8 @@ def misplaced_walls(
 
 def _fitting_unit(lines: BaseGeometry, stated: str, site: BaseGeometry, plane: Plane) -> str | None:
     """A unit in which the walls, now read in the `stated` one, lie on the site. The sensors' own unit comes first."""
-    sensors_units = [unit for unit, metres in METRES_PER_UNIT.items() if metres == plane.frame.metres_per_unit]
     surroundings = site.buffer(_span(site))
-    for unit in (*sensors_units, *_LIKELY_UNITS):
+    for unit in (plane.frame.unit, *_LIKELY_UNITS):
         scale = METRES_PER_UNIT[unit] / METRES_PER_UNIT.get(stated, 1.0)
         scaled = shapely.affinity.scale(lines, scale, scale, origin=(0, 0))
         if scaled.intersects(site) and surroundings.covers(scaled):

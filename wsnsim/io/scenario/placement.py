@@ -145,9 +145,8 @@ class _PlacementReader:
         if warning:
             self.inputs.warnings.append(warning)
         elif plane.frame.metres_per_unit != 1 and not self.keys.field.given("units", "walls_units"):
-            self.notices.append(
-                f"the walls are read as metres, unlike the sensors. To change that, use {units_key(file)}."
-            )
+            remedy = f'For their unit, set {units_key(file)} = "{plane.frame.unit}".'
+            self.notices.append(f"the walls are read as metres, unlike the sensors. {remedy}")
         return tuple(walls)
 
     def _without_positions(self, listed: Positions | None) -> Placement:
@@ -206,7 +205,9 @@ class _PlacementReader:
         if plane is None or not points.are_given:
             return Demand(np.zeros_like(points.xy), points.ids, points.columns, has_positions=False)
         if plane.frame.metres_per_unit != 1 and not points.frame.stated:
-            file.note("read as metres, unlike the sensors. To change that, use demand.units.")
+            file.note(
+                f"read as metres, unlike the sensors. For their unit, set {file.setting('units', plane.frame.unit)}."
+            )
         xy = plane.place(points.xy, points.frame, points.where)
         ids = points.ids if by_table else ()
         return Demand(xy, ids, points.columns)
