@@ -30,6 +30,7 @@ SENSED = "1-p 1-q 3-q"
         f"sender,receiver,packet_delivery_ratio\n{LINK_ROWS}",
         f"node_a,node_b,loss\n{LOSSES}",
         f"# a b per\n{LOSSES}".replace(",", " "),
+        f"src,dst,delivery_failure_rate\n{LOSSES}",
         f"src,dst,loss,remark\n{LOSSES}",
         "src,dst,Lost (%)\n1,0,10\n0,1,20\n2,1,30\n1,2,40\n",
         "src,dst,quality,pdr\n1,0,1,0.9\n0,1,1,0.8\n2,1,1,0.7\n1,2,1,0.6\n",
@@ -112,6 +113,12 @@ def test_a_large_matrix_of_percentages():
 def test_a_row_that_starts_with_a_spreadsheets_error_gets_a_notice():
     (notice,) = load(SENSING, "sensor,point\n#N/A,p\n2,q\n").notices
     assert "line 2" in notice
+
+
+@pytest.mark.parametrize("heading", ["uncovered", "not_visible", "missed detection", "sensor_type"])
+def test_a_flag_whose_name_only_resembles_sensing_gets_a_question(heading):
+    with pytest.raises(InputError, match=r"sensing\.columns\.senses"):
+        load(SENSING, f"sensor,point,{heading}\n1,p,0\n2,p,1\n")
 
 
 def test_a_list_of_known_points_needs_no_key():

@@ -21,15 +21,20 @@ _END_NAMES = {
     "point": ("point|target|demand|demandpoint|poi", "zone|room|area|cell|region|location|object", "cover|sense"),
 }
 _SHARE_ENDING = "(ratio|rate|probability)?(percent|pct)?"
+_NOT_THE_OPPOSITE = "(?!un|not|non|invis|.*(miss|loss|lost|drop|fail|error))"
+"""A name such as "uncovered" or "delivery failures" has the word for its opposite in it."""
 _COUNT = "(n|num|total|count|packets?|pkts?|frames?)*"
 _SHARE_NAMES = {
     "delivery": (
         f"(packet|frame|link)?(delivery|reception|success|pdr|prr|psr){_SHARE_ENDING}",
-        ".*(pdr|prr|deliver|success|reception).*",
+        f"{_NOT_THE_OPPOSITE}.*(pdr|prr|deliver|success|reception).*",
         f"(link)?(probability|prob|p|ratio|quality|reliability|value|n?lq){_SHARE_ENDING}|.*(tq|linkquality)",
     ),
-    "loss": (f"(?!path)(.*(loss|lost|drop|fail)|(packet|frame)?error|per|plr|fer){_SHARE_ENDING}",),
-    "senses": ("senses|sensed|covers|covered|value", ".*(cover|sens|detect|see|visib|inrange|prob).*|flag|p"),
+    "loss": (f"(?!path)(.*(loss|lost|drop|fail|failure)|(packet|frame)?error|per|plr|fer){_SHARE_ENDING}",),
+    "senses": (
+        "senses|sensed|covers|covered|value",
+        f"{_NOT_THE_OPPOSITE}.*(cover|sens(?!or)|detect|see|visib|inrange|prob).*|flag|p",
+    ),
     "sent": (f"{_COUNT}(sent|tx|transmitted){_COUNT}",),
     "received": (f"{_COUNT}(received|rx|recv|rcvd|delivered){_COUNT}",),
 }
