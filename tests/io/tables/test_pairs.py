@@ -47,6 +47,7 @@ SENSED = "1-p 1-q 3-q"
         "to\\from,0.0,1.0,2.0\n0,-,0.9,-\n1,0.8,-,0.7\n2,-,0.6,-\n",
         "1 0 0.6 0.9\n2 0.7 0 0\n0 0.8 0 0\n",
         {"name": "shed", "links": LINK_RECORDS},
+        {"meta": {"channels": [11, 12]}, "data": LINK_RECORDS},
         {"elements": {"nodes": [{"data": {"id": 1}}], "edges": [{"data": record} for record in LINK_RECORDS]}},
         {"features": [{"properties": record, "geometry": None} for record in LINK_RECORDS]},
         FRAME.to_json(),
@@ -76,6 +77,7 @@ def test_link_files_load_as_they_were_saved(content):
         "sensor,point\n1.0,p\n1.0,q\n2.0,NA\n3.0,q\n",
         "zone,1,2,3\np,x,,\nq,x,,x\n",
         {"1": ["p", "q"], "2": [], "3": ["q"]},
+        pd.DataFrame([[0, 1], [0, 0], [1, 1]], index=[3, 2, 1], columns=["p", "q"]).to_json(orient="split"),
         [{"id": 1, "covers": ["p", "q"]}, {"id": 2, "covers": []}, {"id": 3, "covers": ["q"]}],
     ],
 )

@@ -14,7 +14,7 @@ from wsnsim.io.tables.columns import position_columns
 from wsnsim.io.tables.headings import COMPASS_LETTERS
 from wsnsim.io.tables.hints import mentions_sink, note_setting
 from wsnsim.io.tables.pair_headings import ENDS, is_pair_header
-from wsnsim.io.tables.parts import choose_part, is_for_another, note_other_table
+from wsnsim.io.tables.parts import choose_part, is_for_another, is_named_for, note_other_table
 from wsnsim.io.tables.sheet import Sheet
 
 _Path = tuple[str, ...]
@@ -62,11 +62,22 @@ def _members(value: Any) -> Iterator[tuple[str, Any]]:
 def _candidate_lists(document: Any, file: TableFile) -> dict[_Path, list[Any]]:
     """The records of each list that may be the table. Where positions may be left out, those with them come first."""
     if file.lists_pairs:
-        return dict(_lists(document, (), _pair_records, file))
+        return _without_settings(dict(_lists(document, (), _pair_records, file)), document, file)
     lists = dict(_lists(document, (), _records, file))
     if file.lists_positions or any(not is_for_another(_dotted(path), file) for path in lists):
         return lists
     return lists | dict(_lists(document, (), _id_records, file))
+
+
+def _without_settings(lists: dict[_Path, list[Any]], document: Any, file: TableFile) -> dict[_Path, list[Any]]:
+    """The lists, without objects such as {"channels": [11, 12]}, which could pass for a list for each id."""
+    surer = {
+        path: records
+        for path, records in lists.items()
+        if isinstance(_value_at(document, path), list) or is_named_for(_dotted(path), file)
+    }
+    has_a_rival = any(not is_for_another(_dotted(path), file) for path in surer)
+    return surer if has_a_rival and not file.options.list else lists
 
 
 def _lists(value: Any, path: _Path, find: _Finder, file: TableFile) -> Iterator[tuple[_Path, list[Any]]]:
@@ -100,7 +111,7 @@ def _pair_records(value: Any, file: TableFile) -> list[Any]:
         return [] if _is_flat(value) else value
     if not isinstance(value, dict):
         return []
-    records = _split_frame(value) or _pairs_from_columns(value, file)
+    records = _split_frame(value, file) or _pairs_from_columns(value, file)
     if records or not all(map(_is_flat, value.values())):
         return records
     if _holds_only_objects(value):
@@ -122,16 +133,18 @@ def _pairs_from_columns(value: dict[str, Any], file: TableFile) -> list[Any]:
     return []
 
 
-def _split_frame(value: dict[str, Any]) -> list[Any]:
-    """The rows of a data frame that pandas wrote with orient="split". A square matrix keeps the labels of its rows."""
+def _split_frame(value: dict[str, Any], file: TableFile) -> list[Any]:
+    """The rows of a data frame that pandas wrote with orient="split". A table of pairs keeps the labels of its rows."""
     names = value.get("columns")
     rows = value.get("data")
     if not (isinstance(names, list) and isinstance(rows, list)):
         return []
     labels = value.get("index")
-    if labels != names or len(rows) != len(names) or not all(isinstance(row, list) for row in rows):
+    has_a_label_for_each_row = isinstance(labels, list) and len(labels) == len(rows)
+    has_labels = has_a_label_for_each_row and (labels == names or labels != list(range(len(rows))))
+    if not (file.lists_pairs and has_labels and all(isinstance(row, list) for row in rows)):
         return [names, *rows]
-    labelled = [[label, *row] for label, row in zip(names, rows, strict=True)]
+    labelled = [[label, *row] for label, row in zip(value["index"], rows, strict=True)]
     return [["", *names], *labelled]
 
 
@@ -161,7 +174,7 @@ def _records(value: Any, file: TableFile) -> list[Any]:
         return value if has_positions else []
     if not isinstance(value, dict) or not value:
         return []
-    return _split_frame(value) or _records_from_columns(value, file) or _records_by_id(value, file)
+    return _split_frame(value, file) or _records_from_columns(value, file) or _records_by_id(value, file)
 
 
 def _records_by_id(value: dict[str, Any], file: TableFile) -> list[Any]:
