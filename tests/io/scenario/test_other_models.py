@@ -229,6 +229,12 @@ def test_a_short_wall_is_in_metres_on_a_site_in_metres(wall):
     assert [wall.tolist() for wall in wsnsim.load_scenario(keys).walls] == [wall]
 
 
+def test_the_walls_of_a_whole_town_get_no_warning():
+    town = [[[8.0001, 46.9], [8.0001, 47.1]], [[8.1, 47.0], [8.1, 47.1]]]
+    sensors = {"file": [["lon", "lat"], [8.0, 47.0], [8.0002, 47.0001]], "radio_radius": 30}
+    assert wsnsim.load_scenario({"sensors": sensors, "field.walls": town}).notices == ()
+
+
 @pytest.mark.parametrize("inline", [False, True])
 def test_walls_on_the_globe_are_projected_and_exported(inline, tmp_path):
     wall = [[8.0001, 46.9999], [8.0001, 47.0001]]

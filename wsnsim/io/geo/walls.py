@@ -76,17 +76,19 @@ def misplaced_walls(
 ) -> str | None:
     """A warning if the walls do not fit the site, which is a box around the field and the nodes."""
     lines = shapely.MultiLineString([wall.tolist() for wall in walls])
-    if not lines.intersects(site):
-        fault = "Every wall is outside the field, so none blocks anything."
-    elif _span(lines) > _LARGEST_PLAN * _span(site):
-        fault = f"The walls span {_span(lines):,.0f} m, far more than the field."
-    else:
+    is_outside = not lines.intersects(site)
+    if not is_outside and _span(lines) <= _LARGEST_PLAN * _span(site):
         return None
     stated = file.options.walls_units or file.options.units or "m"
     unit = None if plane.frame.crs else _fitting_unit(lines, stated, site, plane)
-    if unit is None:
-        return f"{fault} Check that they have the origin of the sensors, and check {units_key(file)}."
-    return f'{fault} If they are in {unit}, set {units_key(file)} = "{unit}".'
+    if is_outside:
+        fault = "Every wall is outside the field, so none blocks anything."
+    else:
+        fault = f"The walls span {_span(lines):,.0f} m, far more than the field."
+    if unit:
+        return f'{fault} If they are in {unit}, set {units_key(file)} = "{unit}".'
+    # With no unit that fits, a far larger plan is a map of the town around the site.
+    return f"{fault} Check their origin, and {units_key(file)}." if is_outside else None
 
 
 def _fitting_unit(lines: BaseGeometry, stated: str, site: BaseGeometry, plane: Plane) -> str | None:
