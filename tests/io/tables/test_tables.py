@@ -246,3 +246,9 @@ def test_a_flag_is_noticed_far_below_the_first_rows(load):
     content = "x,y,on\n" + "".join(f"{k},{k % 7},{int(k < 300)}\n" for k in range(301))
     assert noticed(load(content), "column 'on' sorts the rows")
     assert len(load(content, rows={"column": "on", "keep": 1}).sensor_ids) == 300
+
+
+@pytest.mark.parametrize("keys", [{"rows": {"column": "type", "keep": "mote"}}, {"columns": {"role": False}}])
+def test_settling_the_roles_hides_no_flag(load, keys):
+    (notice,) = load("x,y,type,on\n0,0,mote,1\n50,50,mote,0\n9,9,relay,1\n", **keys).notices
+    assert "column 'on' sorts the rows" in notice

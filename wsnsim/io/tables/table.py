@@ -11,7 +11,7 @@ from wsnsim.errors import InputError
 from wsnsim.io.data_file import TableFile
 from wsnsim.io.messages import shown
 from wsnsim.io.schema import PER_SENSOR
-from wsnsim.io.tables.cells import as_id, is_missing
+from wsnsim.io.tables.cells import as_id, is_flag, is_missing
 from wsnsim.io.tables.columns import AXES, choose_columns, chosen_index
 from wsnsim.io.tables.headings import interpret
 from wsnsim.io.tables.kinds import kept_rows, may_sort_rows, note_kinds
@@ -138,14 +138,16 @@ class Table:
         reading.unused = [column_name(self.sheet.header, index) for index in unused]
 
     def _columns_of_kinds(self, columns: Columns) -> Iterator[int]:
-        """The columns that may sort the rows into kinds. There are none if a key has settled which rows count."""
+        """The columns that may sort the rows into kinds, apart from those that a key has settled."""
         chosen = self.file.options.columns.chosen()
-        if self._kept_by is not None or chosen.get("role") is False or "senses" in chosen:
+        if "senses" in chosen:
             return
-        taken = {index for role, index in self.roles.items() if role != "role"}
+        taken = {index for role, index in self.roles.items() if role != "role"} | {self._kept_by}
         for index, cells in enumerate(columns):
             is_a_row_index = index == 0 and counts_up(cells)
-            if index not in taken and not is_a_row_index and may_sort_rows(self._heading(index), cells):
+            is_a_refused_role = chosen.get("role") is False and not all(map(is_flag, cells))
+            is_open = index not in taken and not is_a_row_index and not is_a_refused_role
+            if is_open and may_sort_rows(self._heading(index), cells):
                 yield index
 
     def _collect(self, rows: Iterable[Row], kinds: dict[int, list[str]], width: int) -> None:
