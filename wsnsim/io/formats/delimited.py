@@ -56,6 +56,7 @@ _LOOSE_CELL = re.compile(
 _QUOTE_BRACKET_OR_COMMENT = re.compile(r'["(\[#/]')
 _TRAILING_COMMENT = re.compile(r"\s(#|//)\s.*")
 _GAP = re.compile(r"\S\s\s+\S")
+"""Several spaces between two cells, which may line them up or stand for a blank one."""
 _BLANK_BETWEEN_COMMAS = re.compile(r"(?<=,)\s*(?=,)")
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]?")
 _ID_WITH_HASH = re.compile(r"#\w")

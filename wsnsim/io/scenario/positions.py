@@ -181,6 +181,8 @@ def _other_columns(table: Table) -> dict[str, FloatArray]:
     for role in PER_POINT:
         if role in table.roles:
             columns[role] = _whole_numbers(role, table)
+    if "weight" in columns:
+        _note_weights_of_0(columns["weight"], table)
     return columns
 
 
@@ -189,12 +191,16 @@ def _whole_numbers(role: str, table: Table) -> FloatArray:
     least, largest = _RANGES[role]
     wrong = (values < least) | (values > largest) | (values % 1 > 0)
     table.refuse(role, wrong, f"is not a whole number from {least} to {largest:,}. Correct it.")
-    if role == "weight" and (values == 0).all():
-        raise table.file.error("every weight is 0, which leaves no demand point. Correct them.")
-    if (values == 0).any():
-        first = table.place(int(values.tolist().index(0)))
-        table.file.note(f"points of weight 0 are left out ({np.sum(values == 0):,}); the first is {first}.")
     return values
+
+
+def _note_weights_of_0(weights: FloatArray, table: Table) -> None:
+    is_zero = weights == 0
+    if is_zero.all():
+        raise table.file.error("every weight is 0, which leaves no demand point. Correct them.")
+    if is_zero.any():
+        first = table.place(int(is_zero.argmax()))
+        table.file.note(f"points of weight 0 are left out ({is_zero.sum():,}); the first is {first}.")
 
 
 def _amounts(role: str, table: Table) -> FloatArray | None:

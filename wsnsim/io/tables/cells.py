@@ -7,25 +7,8 @@ from wsnsim.io.messages import shown
 from wsnsim.io.tables.numerals import tidy
 from wsnsim.text import spreadsheet_text
 
-_MISSING = frozenset(
-    (
-        "",
-        "-",
-        "--",
-        "\N{EN DASH}",
-        "\N{EM DASH}",
-        "?",
-        "na",
-        "n/a",
-        "#n/a",
-        "<na>",
-        "nan",
-        "null",
-        "none",
-        "tbd",
-        "unknown",
-    )
-)
+_DASHES = ("-", "--", "\N{EN DASH}", "\N{EM DASH}")
+_MISSING = frozenset(("", *_DASHES, "?", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "tbd", "unknown"))
 """How people, R, pandas, spreadsheets and databases write that there is no value."""
 _YES = ("true", "yes", "y", "t", "x", "\N{CHECK MARK}")
 _NO = ("false", "no", "n", "f")
@@ -81,7 +64,8 @@ def listed_ids(cell: str, *, at_spaces: bool = True) -> list[str]:
     """The ids in a cell that lists them, as `a,b`, `a b` or `["a", "b"]` do."""
     items = _ITEM_BETWEEN_ANY if at_spaces else _ITEM_BETWEEN_MARKS
     found = items.findall(cell.strip().strip("[](){}"))
-    return [name for name in ("".join(groups).strip() for groups in found) if name]
+    names = ["".join(groups).strip() for groups in found]
+    return [name for name in names if name]
 
 
 def read_share(cell: str, out_of: float = 1.0) -> float | None:

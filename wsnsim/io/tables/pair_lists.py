@@ -118,9 +118,9 @@ def _numbers_of_rows(table: Table, role: str, side: Side, file: PairFile) -> lis
 def _lists_among(cells: list[str], side: Side, file: PairFile) -> dict[str, list[str]]:
     """The ids of each cell that is a list: by the key, by its square brackets, or as all its parts are known ids."""
     choice = file.options.lists_in_cells
-    unknown = [cell for cell in cells if not side.knows(cell) and not is_missing(cell)]
     if choice is False:
         return {}
+    unknown = [cell for cell in cells if not side.knows(cell) and not is_missing(cell)]
     at_spaces = not any(map(_LIST_MARK.search, unknown))
     lists = {}
     for cell in unknown:

@@ -28,6 +28,7 @@ _SHORTEST_SENTENCE = 3
 _NO_UNIT = " -()[]"
 """The characters that a row of units may have under a column without a unit."""
 _ID_AND_AXES = 3
+"""The first cells of a row with no header, among which its position stands."""
 _ENOUGH_UNITS = 2
 """A row with this many units and no number is a row of units, whatever its other cells say."""
 
@@ -87,7 +88,7 @@ def is_header(cells: list[str], file: TableFile) -> bool:
 
 
 def find_header(rows: list[list[str]], file: TableFile) -> int | None:
-    """The row that `is_header`. A title may mention them too, so it is the last before the numbers."""
+    """The row that names the columns. A title may mention them too, so it is the last before the numbers."""
     found = None
     for index, cells in enumerate(rows):
         if holds_position(cells):
