@@ -276,10 +276,10 @@ MAP_CASES = [
     Case("too thin", SENSORS, "x,y\n1,1\n5,1\n", [{"area": 12}], own_offers=({"field": {"width": 6, "height": 2}},)),
     Case(
         "needs a field",
-        LINKS,
-        LINK_ROWS,
+        SENSING,
+        "1 p\n",
         [{"area": 12}],
-        {"energy.profile": "first-order"},
+        {"radio.routing": True},
         ({"field": {"width": 6, "height": 2}},),
     ),
     Case(
