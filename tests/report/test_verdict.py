@@ -117,7 +117,8 @@ def test_a_network_that_can_cover_nothing_lives_no_time_and_says_so_first(tmp_pa
     assert run.solution.lifetime_periods == run.result.lifetime_periods == run.result.periods_on_target == 0
     assert run.verdict.startswith("Nothing can be covered")
     assert remedy in run.verdict
-    assert run.verdict in caplog.text
+    warnings_with_the_remedy = [message for message in caplog.messages if remedy in message]
+    assert len(warnings_with_the_remedy) == 1
 
 
 def test_a_lifetime_that_outlasts_the_horizon_is_only_a_lower_limit(tmp_path, short_run):
