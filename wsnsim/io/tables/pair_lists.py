@@ -36,8 +36,8 @@ def read_list(sheet: Sheet, sides: Sides, file: PairFile) -> Pairs:
     pair_counts = [len(first) * len(second) for first, second in zip(firsts, seconds, strict=True)]
     if sum(pair_counts) > file.row_limit:
         raise file.too_many_rows()
-    ends = [pair for first, second in zip(firsts, seconds, strict=True) for pair in product(first, second)]
-    first, second = np.array(ends, dtype=np.int64).reshape(-1, 2).T
+    ends = chain.from_iterable(map(product, firsts, seconds))
+    first, second = np.fromiter(chain.from_iterable(ends), dtype=np.int64).reshape(-1, 2).T
     row_of_pair = np.repeat(np.arange(len(pair_counts)), pair_counts)
     shares = _shares_of_rows(table, file)
     pairs = Pairs(first, second, shares[row_of_pair], np.array(table.row_numbers)[row_of_pair])
