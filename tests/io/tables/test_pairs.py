@@ -33,6 +33,8 @@ SENSED = "1-p 1-q 3-q"
         f"src,dst,delivery_failure_rate\n{LOSSES}",
         f"src,dst,loss,remark\n{LOSSES}",
         "src,dst,Lost (%)\n1,0,10\n0,1,20\n2,1,30\n1,2,40\n",
+        "src,dst,pdr\n,,%\n1,0,90\n0,1,80\n2,1,70\n1,2,60\n",
+        "src,dst,rssi,pdr\n-,-,[dBm],-\n1,0,-70,0.9\n0,1,-75,0.8\n2,1,-80,0.7\n1,2,-85,0.6\n",
         "src,dst,quality,pdr\n1,0,1,0.9\n0,1,1,0.8\n2,1,1,0.7\n1,2,1,0.6\n",
         "src,dst,prr_std,prr_mean\n1,0,0.1,0.9\n0,1,0.1,0.8\n2,1,0.1,0.7\n1,2,0.1,0.6\n",
         "from,to,sent,received\n1,0,50,45\n0,1,10,8\n2,1,10,7\n1,2,5,3\n2,0,0,0\n",
@@ -69,6 +71,7 @@ def test_link_files_load_as_they_were_saved(content):
     [
         "sensor,target,coverage\n1,p,1\n1,q,1\n2,p,0\n3,q,1\n",
         "1 p 1\n1 q 1\n2 p 0\n3 q 1\n",
+        "sensor,target,distance\n,,m\n1,p,2\n1,q,3\n3,q,2\n",
         "Raum,sensor\np,1\nq,1\nq,3\n",
         "p 1\nq 1\nq 3\n",
         ",Scenario,Sensor,Impact\n0,p,1,7\n1,q,1,4\n2,q,3,5\n",
@@ -104,6 +107,17 @@ def test_points_whose_names_invite_a_wrong_reading(content, sensed):
 def test_a_faulty_matrix_is_not_mended_by_transposing_it(content, words):
     with pytest.raises(InputError, match=words):
         load(SENSING, content, {"sensors.count": 5})
+
+
+def test_a_key_names_a_column_without_its_unit():
+    content = "src,dst,q\n,,%\n1,0,90\n0,1,80\n2,1,70\n1,2,60\n"
+    assert fact(load(LINKS, content, {"links.columns.delivery": "q"}), "deliveries") == DELIVERIES
+
+
+def test_a_battery_above_a_per_cent_sign_is_not_read_as_mah():
+    scenario = load("sensors.file", "id,x,y,battery\n,m,m,%\na,1,1,50\nb,2,2,60\n", {"sensors.battery_mah": 7})
+    assert scenario.battery_mah.tolist() == [7, 7]
+    assert any("'battery (%)' is ignored" in notice for notice in scenario.notices)
 
 
 def test_a_large_matrix_of_percentages():

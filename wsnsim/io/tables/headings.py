@@ -164,9 +164,10 @@ def words_of(text: str) -> list[str]:
 
 
 def column_named(name: str, header: list[str]) -> int | None:
-    """The first column with this name, in any case."""
+    """The first column with this name, in any case. If there is none, the only one that adds a unit in brackets."""
     wanted = name.strip().casefold()
-    for index, heading in enumerate(header):
-        if heading.strip().casefold() == wanted:
-            return index
-    return None
+    headings = [heading.strip().casefold() for heading in header]
+    if wanted in headings:
+        return headings.index(wanted)
+    with_a_unit = [index for index, heading in enumerate(headings) if heading.startswith(f"{wanted} (")]
+    return with_a_unit[0] if len(with_a_unit) == 1 else None

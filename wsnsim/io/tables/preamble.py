@@ -31,6 +31,8 @@ _ID_AND_AXES = 3
 """The first cells of a row with no header, among which its position stands."""
 _ENOUGH_UNITS = 2
 """A row with this many units and no number is a row of units, whatever its other cells say."""
+_UNIT_OF_A_LINK = re.compile(r"\s*[(\[]?(%|dBm?)[)\]]?\s*")
+"""The units of a delivery and of a signal's strength."""
 
 
 class _Start(NamedTuple):
@@ -61,7 +63,7 @@ def to_sheet(rows: Iterable[Row], file: TableFile, *, row_word: str = "line", de
             units = below_header
     # Files joined end to end repeat their header.
     body = (row for row in chain(head[start:], filled) if row[1] != header and row[1] != units)
-    return Sheet(_with_units(header, units), _without_footer(body, file, row_word), row_word, delimiter)
+    return Sheet(with_units(header, units), _without_footer(body, file, row_word), row_word, delimiter)
 
 
 def below_skipped_lines(rows: Iterable[Row], file: TableFile) -> Iterator[Row]:
@@ -97,6 +99,22 @@ def find_header(rows: list[list[str]], file: TableFile) -> int | None:
         elif is_header(cells, file):
             found = index
     return found
+
+
+def is_row_of_pair_units(cells: list[str]) -> bool:
+    """Whether a row has no unit under the two ids of a pair, and nothing but units elsewhere, as ",,%" has."""
+    units = [cell for cell in cells if cell.strip(_NO_UNIT)]
+    return len(units) <= len(cells) - 2 and all(map(_is_unit, units))
+
+
+def with_units(header: list[str], units: list[str]) -> list[str]:
+    """The names, each with the unit from the row below it, as in "x (m)"."""
+    names_and_units = zip(header, padded(units, len(header)), strict=False)
+    return [f"{name} ({unit})" if _is_unit(unit) else name for name, unit in names_and_units]
+
+
+def _is_unit(cell: str) -> bool:
+    return bool(unit_named(cell) or _UNIT_OF_A_LINK.fullmatch(cell))
 
 
 def _within_column_limit(head: list[Row], file: TableFile, row_word: str) -> list[Row]:
@@ -166,12 +184,6 @@ def _is_row_of_units(cells: list[str]) -> bool:
         return True
     units = [cell for cell in cells if unit_named(cell)]
     return len(units) >= _ENOUGH_UNITS and not any(map(is_numeral, cells))
-
-
-def _with_units(header: list[str], units: list[str]) -> list[str]:
-    """The names, each with the unit from the row below it, as in "x (m)"."""
-    names_and_units = zip(header, padded(units, len(header)), strict=False)
-    return [f"{name} ({unit})" if unit_named(unit) else name for name, unit in names_and_units]
 
 
 def _below_title(head: list[Row], file: TableFile, row_word: str) -> list[Row]:
