@@ -5,9 +5,10 @@ import pytest
 from support import command
 from typer.testing import CliRunner
 
-from wsnsim import InputError
+from wsnsim import InputError, load_scenario
 from wsnsim.cli.app import build_app
 from wsnsim.cli.scenario_options import ScenarioOptions
+from wsnsim.io.scenario.snapshot import save_snapshot
 
 
 @pytest.fixture
@@ -58,9 +59,12 @@ def test_one_cause_gets_one_message(cli, tmp_path, flags, causes):
     assert all(cause in message for cause, message in zip(causes, messages, strict=True))
 
 
-def test_planning_does_not_repeat_that_no_sensor_reaches_a_sink(cli, tmp_path, caplog):
+@pytest.mark.parametrize("source", ["n.csv", "snapshot.json"])
+def test_planning_says_once_that_no_sensor_reaches_a_sink(cli, tmp_path, caplog, source):
     (tmp_path / "n.csv").write_text("id,x,y\na,0,0\nb,14,3\n")
-    cli("plan", "n.csv", "--planner", "all-on", "--out", "plan.json")
+    save_snapshot(load_scenario("n.csv"), "snapshot.json")
+    caplog.clear()
+    cli("plan", source, "--planner", "all-on", "--out", "plan.json")
     assert sum("no sensor reaches a sink" in message for message in caplog.messages) == 1
 
 

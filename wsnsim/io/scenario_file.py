@@ -3,7 +3,7 @@
 import logging
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -21,7 +21,7 @@ from wsnsim.io.scenario.snapshot import is_snapshot, read_snapshot
 from wsnsim.io.scenario.toml_text import parse_toml
 from wsnsim.io.scenario.validation import validate
 from wsnsim.io.text_encodings import decode
-from wsnsim.model.diagnosis import misfit_notices, weak_spots
+from wsnsim.model.diagnosis import misfit_notices, says_cut_off, weak_spots
 from wsnsim.model.limits import MAX_DATA_BYTES, MAX_SCENARIO_BYTES, check_horizon
 from wsnsim.model.overload import physics_notices
 from wsnsim.model.scenario import Scenario
@@ -55,6 +55,8 @@ def load_scenario(
     """
     read = _read(source, overrides or {})
     if isinstance(read, Scenario):
+        # Of a snapshot's stored notices, only this one is shown again: planning counts on its having been said.
+        _log(filter(says_cut_off, read.notices))
         return read
     scenario, inputs = _build(read)
     radius_was_chosen = not read.quick_start or has_a_value(inputs.keys, "sensors.radio_radius")
@@ -159,9 +161,13 @@ def _build(read: _UncheckedKeys) -> tuple[Scenario, ScenarioInputs]:
 
 def _with_notices(scenario: Scenario, notices: Sequence[str]) -> Scenario:
     """Log these notices, and add them to those that the scenario has."""
+    _log(notices)
+    return replace(scenario, notices=(*scenario.notices, *notices))
+
+
+def _log(notices: Iterable[str]) -> None:
     for notice in notices:
         logging.getLogger("wsnsim").warning("%s", notice)
-    return replace(scenario, notices=(*scenario.notices, *notices))
 
 
 def _check_size(scenario: Scenario, where: str) -> None:

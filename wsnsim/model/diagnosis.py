@@ -63,8 +63,12 @@ def weak_spots(scenario: Scenario) -> list[str]:
 
 def is_noted_as_cut_off(scenario: Scenario) -> bool:
     """Whether loading the scenario has already said that no sensor reaches a sink."""
-    was_noted = any(notice.startswith(_NONE_REACHES) for notice in scenario.notices)
+    was_noted = any(map(says_cut_off, scenario.notices))
     return was_noted and not scenario.network.reachable.any()
+
+
+def says_cut_off(notice: str) -> bool:
+    return notice.startswith(_NONE_REACHES)
 
 
 def why_nothing_is_covered(scenario: Scenario, reserve: float = 0.0) -> str | None:
