@@ -68,6 +68,13 @@ def test_planning_says_once_that_no_sensor_reaches_a_sink(cli, tmp_path, caplog,
     assert sum("no sensor reaches a sink" in message for message in caplog.messages) == 1
 
 
+@pytest.mark.slow
+def test_a_study_says_once_that_no_sensor_reaches_a_sink(cli, tmp_path, caplog):
+    (tmp_path / "n.csv").write_text("id,x,y\na,0,0\nb,14,3\n")
+    cli("compare", "n.csv", "--planners", "all-on", "--seeds", "2", "--out", "study")
+    assert sum("no sensor reaches a sink" in message for message in caplog.messages) == 1
+
+
 def test_inspect_says_how_each_table_was_read(cli, tmp_path):
     with pd.ExcelWriter(tmp_path / "site.xlsx") as book:
         pd.DataFrame({"poi": ["p"], "x": [1], "y": [1]}).to_excel(book, sheet_name="Targets", index=False)

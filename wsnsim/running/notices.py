@@ -15,7 +15,7 @@ def held_notices() -> Iterator[list[str]]:
         return False
 
     logger = logging.getLogger("wsnsim")
-    logger.addFilter(hold)
+    logger.filters.insert(0, hold)  # The first filter gets the notice, and that must be the innermost.
     try:
         yield notices
     finally:
