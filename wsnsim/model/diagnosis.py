@@ -190,7 +190,7 @@ def _unreachable_warning(scenario: Scenario, lost_points: BoolArray) -> str:
     warning = f"Unreachable sensors, with no route to a sink: {_listed(scenario, ~network.reachable)}."
     if lost_points.any():
         lost = int(network.point_weight @ lost_points)
-        warning += f" Without them, {lost:,} of {network.total_points:,} demand points are uncoverable."
+        warning += f" This alone makes {lost:,} of {network.total_points:,} demand points uncoverable."
     return f"{warning} {_how_to_connect(scenario)}"
 
 
