@@ -1,4 +1,5 @@
 import json
+import re
 
 import pandas as pd
 import pytest
@@ -66,6 +67,15 @@ def test_planning_says_once_that_no_sensor_reaches_a_sink(cli, tmp_path, caplog,
     caplog.clear()
     cli("plan", source, "--planner", "all-on", "--out", "plan.json")
     assert sum("no sensor reaches a sink" in message for message in caplog.messages) == 1
+
+
+@pytest.mark.parametrize(("radius", "radii_named"), [("3", ["3"]), ("30", [])])
+def test_a_snapshot_with_another_radius_is_judged_by_that_radius(cli, tmp_path, caplog, radius, radii_named):
+    (tmp_path / "n.csv").write_text("id,x,y\na,0,0\nb,14,3\n")
+    save_snapshot(load_scenario("n.csv"), "snapshot.json")
+    caplog.clear()
+    cli("plan", "snapshot.json", "--radio-radius", radius, "--planner", "all-on", "--out", "plan.json")
+    assert re.findall(r"no sensor reaches a sink with a radio radius of (\d+) m", caplog.text) == radii_named
 
 
 @pytest.mark.slow

@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import filterfalse
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -117,6 +118,8 @@ def _read(
     if is_snapshot(data):
         scenario = read_snapshot(decode(data, path), path, overrides)
         _check_size(scenario, where)
+        if overrides:  # They may have connected the network. If not, planning says so with the new radius.
+            scenario = replace(scenario, notices=tuple(filterfalse(says_cut_off, scenario.notices)))
         return _with_notices(scenario, physics_notices(scenario))
     is_positions = not is_toml and not _SENSORS_SECTION.search(data, 0, _SECTION_WITHIN)
     table = {"sensors": {"file": path.name}} if is_positions else parse_toml(_toml_text(data, path), path)
