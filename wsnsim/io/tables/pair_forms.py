@@ -11,7 +11,7 @@ from wsnsim.io.tables.pair_headings import ENDS, SURE, is_pair_header, named_end
 from wsnsim.io.tables.pair_lists import read_list
 from wsnsim.io.tables.pair_matrices import Grid, Labels, has_order_of, read_matrix, role_of_corner, with_corner
 from wsnsim.io.tables.pairs import PairFile, Pairs, Sides, without_repeats
-from wsnsim.io.tables.preamble import HEAD_ROWS, below_skipped_lines, is_row_of_pair_units, with_units
+from wsnsim.io.tables.preamble import HEAD_ROWS, below_skipped_lines, is_row_of_pair_units, rows_of_data, with_units
 from wsnsim.io.tables.sheet import Sheet, filled_width, transposed_rows
 from wsnsim.io.tables.unnamed import are_distinct
 
@@ -43,8 +43,7 @@ def read_pairs(sheet: Sheet, sides: Sides, file: PairFile) -> Pairs:
         units = grid[1] if header and len(grid) > 1 and is_row_of_pair_units(grid[1]) else []
         if all(cells in (header, units) for cells in grid):
             raise no_pairs(file)
-        # Files joined end to end repeat their header.
-        body = (row for row in chain(head, rows) if row[1] not in (header, units))
+        body = rows_of_data(chain(head, rows), header, units)
         pairs = read_list(replace(sheet, header=with_units(header, units), rows=body), sides, file)
     for side in sides:
         side.note_skipped(file)

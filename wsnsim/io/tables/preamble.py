@@ -61,8 +61,7 @@ def to_sheet(rows: Iterable[Row], file: TableFile, *, row_word: str = "line", de
         _, below_header = head[start]
         if _is_row_of_units(below_header):
             units = below_header
-    # Files joined end to end repeat their header.
-    body = (row for row in chain(head[start:], filled) if row[1] != header and row[1] != units)
+    body = rows_of_data(chain(head[start:], filled), header, units)
     return Sheet(with_units(header, units), _without_footer(body, file, row_word), row_word, delimiter)
 
 
@@ -105,6 +104,11 @@ def is_row_of_pair_units(cells: list[str]) -> bool:
     """Whether a row has no unit under the two ids of a pair, and nothing but units elsewhere, as ",,%" has."""
     units = [cell for cell in cells if cell.strip(_NO_UNIT)]
     return len(units) <= len(cells) - 2 and all(map(_is_unit, units))
+
+
+def rows_of_data(rows: Iterable[Row], header: list[str], units: list[str]) -> Iterator[Row]:
+    """The rows without the header and the row of units, which files that are joined end to end repeat."""
+    return (row for row in rows if row[1] not in (header, units))
 
 
 def with_units(header: list[str], units: list[str]) -> list[str]:
