@@ -119,6 +119,10 @@ def test_a_network_that_can_cover_nothing_lives_no_time_and_says_so_first(tmp_pa
     assert remedy in run.verdict
     warnings_with_the_remedy = [message for message in caplog.messages if remedy in message]
     assert len(warnings_with_the_remedy) == 1
+    # That no sensor reaches a sink is said on loading. The other causes are found in planning.
+    said_on_loading = remedy == "--radio-radius"
+    expected = "no sensor reaches a sink with a radio radius of 1 m." if said_on_loading else run.verdict
+    assert expected in warnings_with_the_remedy[0]
 
 
 def test_a_lifetime_that_outlasts_the_horizon_is_only_a_lower_limit(tmp_path, short_run):
